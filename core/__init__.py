@@ -1,0 +1,1 @@
+"""Plants, physics, solvers and studies. Knows no page and no database."""

@@ -1,0 +1,1 @@
+"""Validated plants, operating conditions and results."""

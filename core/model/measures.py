@@ -1,0 +1,73 @@
+"""US and SI measures: their names, conversions and usual digits."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from core.model.base import Choice
+
+METRES_PER_FOOT = 0.3048
+CUBIC_FEET_PER_ACRE_FOOT = 43_560
+
+
+class System(Choice):
+    US = "us", "US (ft, cfs)"
+    SI = "si", "SI (m, m³/s)"
+
+
+POWER_CONSTANT = {System.US: 62.4 / 550 * 0.746 / 1000, System.SI: 9.81e-3}
+"""MW from one unit of flow falling one unit of head."""
+
+WATER_PER_FLOW_HOUR = {System.US: 3600 / CUBIC_FEET_PER_ACRE_FOOT, System.SI: 3.6}
+"""Acre-ft, or thousands of m³, that one unit of flow passes in an hour."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How one quantity is shown: the plant's own value times `factor`, in `unit`."""
+
+    unit: str
+    digits: int
+    factor: float = 1.0
+
+    def shown(self, value: Any) -> Any:
+        return value * self.factor
+
+    def stored(self, value: Any) -> Any:
+        return value / self.factor
+
+    def number(self, value: float, digits: int | None = None) -> str:
+        return f"{self.shown(value):z,.{self.digits if digits is None else digits}f}"
+
+    def text(self, value: float, digits: int | None = None) -> str:
+        return f"{self.number(value, digits)} {self.unit}"
+
+    def title(self, quantity: str) -> str:
+        return f"{quantity} ({self.unit})"
+
+
+POWER = Measure("MW", 2)
+
+
+class Measures(NamedTuple):
+    flow: Measure
+    length: Measure
+    volume: Measure
+    """Of a reservoir."""
+    water: Measure
+    """Of water used."""
+
+
+_NATIVE = {
+    System.US: Measures(Measure("cfs", 0), Measure("ft", 2), Measure("acre-ft", 0), Measure("acre-ft", 2)),
+    System.SI: Measures(Measure("m³/s", 1), Measure("m", 2), Measure("hm³", 1), Measure("1000 m³", 2)),
+}
+_ACRE_FOOT = CUBIC_FEET_PER_ACRE_FOOT * METRES_PER_FOOT**3
+_US_TO_SI = (METRES_PER_FOOT**3, METRES_PER_FOOT, _ACRE_FOOT / 1e6, _ACRE_FOOT / 1e3)
+
+
+def measures(stored: System, shown: System | None = None) -> Measures:
+    """How to show, in the system `shown`, the figures of a plant kept in the system `stored`."""
+    if shown is None or shown == stored:
+        return _NATIVE[stored]
+    factors = _US_TO_SI if stored == System.US else [1 / factor for factor in _US_TO_SI]
+    return Measures(*(Measure(m.unit, m.digits, f) for m, f in zip(_NATIVE[shown], factors, strict=True)))

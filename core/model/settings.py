@@ -1,0 +1,31 @@
+"""What the settings of every solver share."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from core.model.base import Choice, Model, Range
+
+MAX_SEED = 2**53 - 1
+"""The largest whole number that JSON readers and browsers keep exactly."""
+
+
+class Algorithm(Choice):
+    EXACT = "exact", "Exact"
+    DE = "de", "DE"
+    PSO = "pso", "PSO"
+    RCGA = "rcga", "RCGA"
+    ABCO = "abco", "ABCO"
+    MEMETIC = "memetic", "Memetic"
+
+
+REPORT_ALGORITHMS = (Algorithm.DE, Algorithm.PSO, Algorithm.RCGA, Algorithm.ABCO)
+
+
+class SolverSettings(Model):
+    """A setting is declared once, as a field: its widget, help text and checks follow from that."""
+
+    algorithm: Algorithm
+    seed: Annotated[int, Range(0, MAX_SEED)] = Field(
+        1, title="Seed", description="Fixes the random numbers: the same seed repeats a run exactly."
+    )

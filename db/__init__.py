@@ -1,0 +1,1 @@
+"""The store: cached results and saved work."""

@@ -1,0 +1,14 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+# The same examples every time; no deadline, since a first call may compile.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_store(tmp_path, monkeypatch):
+    """No test touches the store of whoever runs it."""
+    monkeypatch.setenv("DATABASE_URL", f"sqlite:///{tmp_path / 'store.db'}")

@@ -1,0 +1,98 @@
+"""How code is compiled with numba, and where the machine code is kept between starts."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import caching
+from numba.extending import register_jitable
+from platformdirs import user_cache_path
+
+from core.sources import fingerprint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    if not numba.config.DISABLE_JIT and _cache_folder() is not None:
+        compiled._cache = _KernelCache(function)
+    return compiled
+
+
+def inner(function: Function) -> Function:
+    """Compile a function into the kernels that call it; from Python it runs as plain Python.
+
+    It may not allocate or return an array. In exchange, passing arrays to it costs no reference counts.
+    """
+    return register_jitable(error_model="numpy", _nrt=False)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like `inner`, for a few lines in a hot loop."""
+    return register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function)
+
+
+def allocating(function: Function) -> Function:
+    """Like `inner`, for a function that makes arrays."""
+    return register_jitable(error_model="numpy", _nrt=True)(function)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """The first folder that can be written. With none, every start compiles."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    usual = [user_cache_path("tailrace", appauthor=False) / "kernels", Path(__file__).parent / "__pycache__"]
+    for folder in [Path(chosen), *usual] if chosen else usual:
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+class _SourceLocator(caching._CacheLocator):
+    """Files a kernel under all the source behind it. numba's own locators look at one file only."""
+
+    def __init__(self, function: Callable[..., Any], source_file: str) -> None:
+        self._py_file = source_file
+        self._line = function.__code__.co_firstlineno
+        self._version = f"{function.__module__}-{fingerprint(function.__module__)}"
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source_file: str) -> "_SourceLocator":
+        return cls(function, source_file)
+
+    def get_cache_path(self) -> str:
+        return f"{_cache_folder()}{os.sep}{self._version}"
+
+    def get_source_stamp(self) -> str:
+        return self._version
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _KernelCache(caching.FunctionCache):
+    """A full disk or a damaged cache file costs a compile, never an answer."""
+
+    class _impl_class(caching.CompileResultCacheImpl):
+        _locator_classes = (_SourceLocator,)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)

@@ -1,0 +1,1 @@
+"""The plant's equations, compiled, and the audit that every answer passes."""

@@ -1,0 +1,105 @@
+"""Head, efficiency and power at a single point, straight from the plant's curves."""
+
+from core.compiled import inlined, inner
+from core.model.answer import Floats
+from core.physics.arrays import (
+    CONSTANTS,
+    EFFICIENCY,
+    MAX_FLOW,
+    MIN_FLOW,
+    POLYNOMIAL,
+    TAILWATER_AT,
+    TERMS,
+    PlantArrays,
+)
+
+DEFAULT_MIN_FLOW_SHARE = 0.01
+
+
+@inlined
+def pairs_up_to(numbers: Floats, record: int, x: float) -> int:
+    """How many of a record's sorted pairs begin with a number that is at most `x`."""
+    low, high = 0, int(numbers[record + 1])
+    while low < high:
+        middle = (low + high) // 2
+        if numbers[record + 2 + 2 * middle] <= x:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def line_through(numbers: Floats, record: int, x: float) -> tuple[float, float]:
+    """The value and slope of a POINTS record at `x`."""
+    passed = pairs_up_to(numbers, record, x)
+    at = record + 2 * passed
+    if passed == 0:
+        return numbers[at + 3], 0.0
+    if passed == int(numbers[record + 1]):
+        return numbers[at + 1], 0.0
+    slope = (numbers[at + 3] - numbers[at + 1]) / (numbers[at + 2] - numbers[at])
+    return numbers[at + 1] + slope * (x - numbers[at]), slope
+
+
+@inner
+def curve_at(numbers: Floats, record: int, x: float) -> float:
+    if numbers[record] != POLYNOMIAL:
+        return line_through(numbers, record, x)[0]
+    value = 0.0
+    for at in range(record + 1 + int(numbers[record + 1]), record + 1, -1):
+        value = value * x + numbers[at]
+    return value
+
+
+@inner
+def rows_around(numbers: Floats, record: int, net_head: float) -> tuple[int, int, float, float]:
+    """A HILL record's rows below and above a net head, the upper one's weight, and that weight's slope."""
+    passed = pairs_up_to(numbers, record, net_head)
+    at = record + 2 * passed
+    if passed == 0:
+        return int(numbers[at + 3]), int(numbers[at + 3]), 0.0, 0.0
+    if passed == int(numbers[record + 1]):
+        return int(numbers[at + 1]), int(numbers[at + 1]), 0.0, 0.0
+    slope = 1 / (numbers[at + 2] - numbers[at])
+    return int(numbers[at + 1]), int(numbers[at + 3]), (net_head - numbers[at]) * slope, slope
+
+
+@inner
+def efficiency_at(numbers: Floats, record: int, flow: float, net_head: float) -> float:
+    if numbers[record] == TERMS:
+        total = 0.0
+        for at in range(record + 2, record + 2 + 3 * int(numbers[record + 1]), 3):
+            total += numbers[at] * flow ** int(numbers[at + 1]) * net_head ** int(numbers[at + 2])
+        return total
+    lower, upper, weight, _ = rows_around(numbers, record, net_head)
+    below = line_through(numbers, lower, flow)[0]
+    return below + weight * (line_through(numbers, upper, flow)[0] - below)
+
+
+@inlined
+def gross_head(plant: PlantArrays, pool: float, release: float) -> float:
+    return pool - curve_at(plant.numbers, TAILWATER_AT, release)
+
+
+@inlined
+def unit_constants(plant: PlantArrays, unit: int) -> tuple[float, float]:
+    """MW for each unit of flow × net head × turbine efficiency, and the head loss."""
+    at = plant.units[unit, CONSTANTS] + 2
+    return plant.numbers[at], plant.numbers[at + 1]
+
+
+@inner
+def unit_power(plant: PlantArrays, unit: int, flow: float, head: float) -> float:
+    """MW at a flow and a gross head, whether or not the unit may run there."""
+    scale, head_loss = unit_constants(plant, unit)
+    net_head = head - head_loss * flow * flow
+    return scale * flow * net_head * efficiency_at(plant.numbers, plant.units[unit, EFFICIENCY], flow, net_head)
+
+
+@inner
+def flow_limits(plant: PlantArrays, unit: int, head: float) -> tuple[float, float]:
+    """`min_flow` and `max_flow` at a gross head. Power limits may narrow them."""
+    lowest = curve_at(plant.numbers, plant.units[unit, MIN_FLOW], head)
+    highest = max(curve_at(plant.numbers, plant.units[unit, MAX_FLOW], head), 0.0)
+    return (lowest if lowest > 0 else DEFAULT_MIN_FLOW_SHARE * highest), highest

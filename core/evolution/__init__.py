@@ -1,0 +1,1 @@
+"""Evolutionary searches: one file an algorithm, and the parts they share."""

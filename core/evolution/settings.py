@@ -1,0 +1,51 @@
+"""The settings that all evolutionary searches share. Defaults are the report's."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from core.model.base import Choice, Range
+from core.model.limits import MAX_ITERATIONS, MAX_POPULATION
+from core.model.settings import SolverSettings
+
+
+class Init(Choice):
+    UNIFORM = "uniform", "Uniform"
+    NIEDERREITER = "niederreiter", "Niederreiter"
+    WEYL = "weyl", "Weyl"
+    HABER = "haber", "Haber"
+    HALTON = "halton", "Halton"
+    OBL = "obl", "Opposition-based"
+
+
+class Stop(Choice):
+    ITERATIONS = "iterations", "Fixed iterations"
+    POP_SD = "pop_sd", "Population spread"
+    ELITE_SD = "elite_sd", "Elite spread"
+    ELITE_MEAN = "elite_mean", "Elite mean"
+
+
+class Zones(Choice):
+    PENALTY = "penalty", "Triangular penalty"
+    EDGE = "edge", "Move to the edge"
+
+
+class SearchSettings(SolverSettings):
+    population: Annotated[int, Range(1, MAX_POPULATION)] = Field(
+        50, title="Population", description="How many candidate dispatches search together."
+    )
+    init: Init = Field(Init.UNIFORM, title="Initialisation", description="How the first population is spread.")
+    stop: Stop = Field(Stop.ELITE_SD, title="Stopping rule", description="What tells the search that it is done.")
+    tolerance: Annotated[float, Range(0, 1e6, above=True)] = Field(
+        1e-4, title="Tolerance", description="The stopping rule fires when its measure falls below this."
+    )
+    max_iterations: Annotated[int, Range(1, MAX_ITERATIONS)] | None = Field(
+        None,
+        title="Iteration limit",
+        description="Left empty: 5,000 with fixed iterations, and 10,000 with the other rules.",
+    )
+    zones: Zones = Field(Zones.PENALTY, title="Rough zones", description="What happens to a flow inside a zone.")
+
+    @property
+    def iteration_limit(self) -> int:
+        return self.max_iterations or (5_000 if self.stop is Stop.ITERATIONS else 10_000)

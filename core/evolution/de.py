@@ -20,12 +20,26 @@ class Strategy(Choice):
     SELFADAPT = "selfadapt", "SelfAdapt"
 
 
+_MEMBERS_USED = {Strategy.BEST1: 2, Strategy.BEST2: 4, Strategy.RAND2: 5}
+
+
 class DESettings(SearchSettings):
     """Differential evolution: steps along the differences between members."""
 
     algorithm: Algorithm = Algorithm.DE
     strategy: Strategy = Field(Strategy.SELFADAPT, title="Strategy", description="How a donor is made from members.")
     f: Annotated[float, Range(0, 2, above=True)] = Field(
-        0.8, title="Scale factor F", description="The share of a difference that is added."
+        0.8, title="Scale factor F", description="The share of a difference that is added; SelfAdapt starts here."
     )
-    cr: Fraction = Field(0.3, title="Crossover rate CR", description="The chance that a gene comes from the donor.")
+    cr: Fraction = Field(
+        0.3,
+        title="Crossover rate CR",
+        description="The chance that a gene comes from the donor; SelfAdapt starts here.",
+    )
+
+    def least_population(self) -> tuple[int, str]:
+        return _MEMBERS_USED.get(self.strategy, 3) + 1, f"DE with {self.strategy.label}"
+
+    def unused_fields(self) -> set[str]:
+        sets_its_own_f = self.strategy in (Strategy.RANDSF, Strategy.DETVSF)
+        return super().unused_fields() | ({"f"} if sets_its_own_f else set())

@@ -1,6 +1,6 @@
 """The settings that all evolutionary searches share. Defaults are the report's."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -31,7 +31,7 @@ class Zones(Choice):
 
 
 class SearchSettings(SolverSettings):
-    population: Annotated[int, Range(1, MAX_POPULATION)] = Field(
+    population: Annotated[int, Range(2, MAX_POPULATION)] = Field(
         50, title="Population", description="How many candidate dispatches search together."
     )
     init: Init = Field(Init.UNIFORM, title="Initialisation", description="How the first population is spread.")
@@ -45,6 +45,20 @@ class SearchSettings(SolverSettings):
         description="Left empty: 5,000 with fixed iterations, and 10,000 with the other rules.",
     )
     zones: Zones = Field(Zones.PENALTY, title="Rough zones", description="What happens to a flow inside a zone.")
+
+    def model_post_init(self, context: Any) -> None:
+        least, variant = self.least_population()
+        if self.population < least:
+            allowed = Range(least, MAX_POPULATION).wording("whole number")
+            raise ValueError(f"population: must be {allowed} for {variant}, not {self.population}")
+
+    def least_population(self) -> tuple[int, str]:
+        """How many members the chosen variant needs, and what to call it."""
+        return 2, self.algorithm.label
+
+    def unused_fields(self) -> set[str]:
+        """The settings that have no effect under the present choices."""
+        return {"tolerance"} if self.stop is Stop.ITERATIONS else set()
 
     @property
     def iteration_limit(self) -> int:

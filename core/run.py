@@ -36,5 +36,10 @@ class Run(Model):
             raise ValueError("a dispatch needs one track a unit")
 
     @property
+    def yardstick(self) -> float | None:
+        """What the gap is measured from."""
+        return (self.optimum or self.result).yardstick(load_mode=self.scenario.load_mode)
+
+    @property
     def objective(self) -> float | None:
         return self.result.objective(load_mode=self.scenario.load_mode)

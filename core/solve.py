@@ -50,7 +50,7 @@ def optimum_of(conditions: Conditions) -> Result:
 def gap_of(result: Result, optimum: Result, conditions: Conditions) -> float | None:
     """How far a result is behind the optimum, or behind the bound where the optimum is unproven."""
     load_mode = conditions.load_mode
-    yardstick = optimum.objective(load_mode=load_mode) if optimum.status == "optimal" else optimum.bound
+    yardstick = optimum.yardstick(load_mode=load_mode)
     objective = result.objective(load_mode=load_mode)
     return None if yardstick is None or objective is None else gap_to(yardstick, objective, load_mode=load_mode)
 

@@ -1,6 +1,7 @@
 """The result of a solve. Its keys are public: add to them, but never rename or reinterpret one."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Self
 
 import numpy as np
@@ -21,6 +22,13 @@ class UnitResult(Model):
     """0 unless generating."""
     power: FiniteFloat
     """Negative when condensing."""
+
+    @property
+    def activity(self) -> str:
+        """What the unit is doing, in a word or two."""
+        if self.state is State.AVAILABLE:
+            return "Running" if self.flow > 0 else "Off"
+        return self.state.label
 
 
 class Result(Model):
@@ -51,6 +59,10 @@ class Result(Model):
     def objective(self, *, load_mode: bool) -> float | None:
         return self.release if load_mode else self.net_mw
 
+    def yardstick(self, *, load_mode: bool) -> float | None:
+        """Of an exact result: its objective if that is proven, else its bound."""
+        return self.objective(load_mode=load_mode) if self.status == "optimal" else self.bound
+
 
 class Track(Model):
     """Where a unit could run at the answer's head, kept so that a stored run draws without solving."""
@@ -60,6 +72,12 @@ class Track(Model):
     bands: tuple[Span, ...]
     capability: FiniteFloat
     leakage: FiniteFloat
+
+    @property
+    def zones(self) -> list[Span]:
+        """The flows within the limits that are not allowed."""
+        stretches = [(0.0, self.limits[0]), *self.bands, (self.limits[1], 0.0)]
+        return [(below[1], above[0]) for below, above in pairwise(stretches) if above[0] > below[1]]
 
 
 class History(Model):

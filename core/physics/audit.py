@@ -13,16 +13,22 @@ TOLERANCE = 1e-8
 """The share of a flow or power by which rounding may pass a limit."""
 
 
-def broken_rules(outcome: Outcome, load: float | None = None, flow: Measure | None = None) -> list[str]:
-    """A sentence for each broken rule, with flows shown in `flow`. Give `load` in load mode."""
+def broken_rules(
+    outcome: Outcome, load: float | None = None, flow: Measure | None = None, leeway: float = 0.0
+) -> list[str]:
+    """A sentence for each broken rule, with flows shown in `flow`. Give `load` in load mode.
+
+    `leeway` is how far the flows' sum may be from what was meant, as when they were typed to a few digits.
+    """
     flow = flow or measures(outcome.operation.plant.system).flow
     if not outcome.head > 0:
         return ["This release raises the tailwater to the pool and leaves no head."]
+    share = TOLERANCE + (leeway / outcome.flows.sum() if leeway else 0.0)
     return [
         *_unit_faults(outcome, flow),
-        *_water_faults(outcome, flow),
-        *(() if load is None else _load_faults(outcome, load, flow)),
-        *_reserve_faults(outcome),
+        *_water_faults(outcome, flow, share),
+        *(() if load is None else _load_faults(outcome, load, flow, share)),
+        *_reserve_faults(outcome, share),
         *_order_faults(outcome),
     ]
 
@@ -49,17 +55,17 @@ def _unit_faults(outcome: Outcome, flow: Measure) -> Iterator[str]:
             yield f"{name} is in a rough zone; the nearest allowed flow is {flow.text(edge)}."
 
 
-def _water_faults(outcome: Outcome, flow: Measure) -> Iterator[str]:
-    slack, most = TOLERANCE * outcome.release, outcome.rules.outlet_max
+def _water_faults(outcome: Outcome, flow: Measure, share: float) -> Iterator[str]:
+    slack, most = share * outcome.release, outcome.rules.outlet_max
     if outcome.outlet < -slack:
         yield f"Units and leakage take {flow.text(-outcome.outlet)} more than the release."
     elif outcome.outlet > most + slack:
         yield f"The outlet would pass {flow.text(outcome.outlet)}, above its capacity of {flow.text(most)}."
 
 
-def _load_faults(outcome: Outcome, load: float, flow: Measure) -> Iterator[str]:
-    slack, least = TOLERANCE * outcome.release, outcome.rules.min_release
-    if not abs(outcome.net_mw - load) <= TOLERANCE * max(load, 1):
+def _load_faults(outcome: Outcome, load: float, flow: Measure, share: float) -> Iterator[str]:
+    slack, least = share * outcome.release, outcome.rules.min_release
+    if not abs(outcome.net_mw - load) <= share * max(load, 1):
         side = "above" if outcome.net_mw > load else "below"
         yield f"Net generation is {POWER.text(abs(outcome.net_mw - load))} {side} the load."
     if outcome.release < least - slack:
@@ -68,8 +74,8 @@ def _load_faults(outcome: Outcome, load: float, flow: Measure) -> Iterator[str]:
         yield "The outlet is open although the minimum release is met without it."
 
 
-def _reserve_faults(outcome: Outcome) -> Iterator[str]:
-    slack = TOLERANCE * max(abs(outcome.net_mw), 1)
+def _reserve_faults(outcome: Outcome, share: float) -> Iterator[str]:
+    slack = share * max(abs(outcome.net_mw), 1)
     for kind, held in outcome.reserves().items():
         required = getattr(outcome.operation.reserves, kind)
         if required > 0 and held < required - slack:

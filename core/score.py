@@ -1,0 +1,113 @@
+"""Someone's own setpoints, and the habit of sharing flow equally, scored against the optimum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from core.model.answer import Dispatch, Floats
+from core.model.conditions import Conditions
+from core.model.measures import POWER, Measure
+from core.model.result import Result
+from core.physics.arrays import plant_arrays
+from core.physics.audit import broken_rules
+from core.physics.equations import flow_limits, unit_power
+from core.physics.outcome import Outcome, head_at, outcome_of
+from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, tabulate
+from core.solve import optimum_of
+
+_SETTLING_ROUNDS = 60
+_HALVINGS = 50
+
+
+@dataclass(frozen=True)
+class Score:
+    outcome: Outcome
+    faults: list[str]
+    optimum: Result
+    """For the same release; in load mode, for the power that these setpoints really give."""
+    loss: float | None
+    """MW lost in release mode, flow wasted in load mode. Negative if breaking rules beats the optimum."""
+
+
+def score_flows(conditions: Conditions, flows: Sequence[float], shown: Measure) -> Score:
+    """Flows typed to the digits of `shown`. Rounding to those digits breaks no rule."""
+    return _score(conditions, np.array(flows, float), shown, rounding=shown.stored(0.5 * 10.0**-shown.digits))
+
+
+def _score(conditions: Conditions, flows: Floats, shown: Measure, rounding: float) -> Score:
+    """`rounding` is how far each flow may be from what was meant."""
+    typed = _passing(conditions, flows)
+    snapped = typed.flows.copy()
+    for unit in np.flatnonzero(snapped).tolist():
+        if (band := typed.nearest_band(unit)) is not None:
+            lawful = np.clip(snapped[unit], band[LOW_FLOW], band[HIGH_FLOW])
+            snapped[unit] = lawful if abs(lawful - snapped[unit]) <= rounding else snapped[unit]
+    outcome = _passing(conditions, snapped)
+    leeway = rounding * np.count_nonzero(snapped)
+    faults = broken_rules(outcome, conditions.load, shown, leeway=leeway)
+    if not conditions.load_mode:
+        optimum = optimum_of(conditions)
+        return Score(outcome, faults, optimum, None if optimum.net_mw is None else optimum.net_mw - outcome.net_mw)
+    optimum = optimum_of(conditions.replace(load=max(outcome.net_mw, 0.0)))
+    return Score(outcome, faults, optimum, None if optimum.release is None else outcome.release - optimum.release)
+
+
+def score_powers(conditions: Conditions, powers: Sequence[float], shown: Measure) -> Score:
+    """Setpoints in MW, turned into the flows that give them at the head which results."""
+    release = conditions.release or 0.0
+    for _ in range(_SETTLING_ROUNDS):
+        flows = np.array([_flow_for(conditions, unit, power, release) for unit, power in enumerate(powers)])
+        release, before = _passing(conditions, flows).release, release
+        if abs(release - before) <= 1e-10 * release:
+            break
+    # The last digit of MW, as flow, is the rounding to forgive.
+    flow_per_mw = max((flow / power for flow, power in zip(flows, powers, strict=True) if power > 0), default=0.0)
+    return _score(conditions, flows, shown, rounding=flow_per_mw * 10.0**-POWER.digits)
+
+
+def equal_shares(conditions: Conditions, optimum: Result, shown: Measure) -> Score:
+    """The optimum's running units, each given the same flow as far as its limits allow."""
+    assert optimum.units is not None and optimum.head is not None
+    best = np.array([unit.flow for unit in optimum.units])
+    limits = tabulate(plant_arrays(conditions.plant), optimum.head).units
+
+    def shared(level: float) -> Floats:
+        return np.where(best > 0, np.clip(level, limits[:, LOWEST], limits[:, HIGHEST]), 0.0)
+
+    def enough(level: float) -> bool:
+        if conditions.load is None:
+            return bool(shared(level).sum() >= best.sum())
+        return _passing(conditions, shared(level)).net_mw >= conditions.load
+
+    low, high = 0.0, float(limits[:, HIGHEST].max())
+    for _ in range(_HALVINGS):
+        low, high = (low, (low + high) / 2) if enough((low + high) / 2) else ((low + high) / 2, high)
+    return score_flows(conditions, shared(high).tolist(), shown)
+
+
+def _passing(conditions: Conditions, flows: Floats) -> Outcome:
+    """Flows with their release: the given one, or in load mode what they and their leakage add up to."""
+    if conditions.release is not None:
+        return outcome_of(conditions, Dispatch(flows, conditions.release))
+    release = float(flows.sum())
+    for _ in range(_SETTLING_ROUNDS):
+        outcome = outcome_of(conditions, Dispatch(flows, release))
+        release = max(float(flows.sum() + outcome.leaks.sum()), conditions.min_release)
+        if abs(release - outcome.release) <= 1e-12 * release:
+            break
+    return outcome
+
+
+def _flow_for(conditions: Conditions, unit: int, power: float, release: float) -> float:
+    """The least flow that gives a power, looking past the unit's limits so that the audit can name them."""
+    plant, head = plant_arrays(conditions.plant), head_at(conditions, release)
+    if power <= 0 or head <= 0:
+        return 0.0
+    samples = np.linspace(0, 2 * flow_limits(plant, unit, head)[1], 33)
+    reached = [unit_power(plant, unit, flow, head) >= power for flow in samples]
+    if not any(reached):
+        return float(samples[-1])
+    low, high = samples[reached.index(True) - 1], samples[reached.index(True)]
+    return float(brentq(lambda flow: unit_power(plant, unit, flow, head) - power, low, high))

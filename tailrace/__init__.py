@@ -1,1 +1,32 @@
-"""Tailrace."""
+"""Hydropower unit dispatch.
+
+The public API is what this package exports, and nothing else: `core`, `db` and `dashboard` may change at any time.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from core.model.errors import InputError as InputError
+    from core.model.result import Result as Result
+    from tailrace.solving import history as history
+    from tailrace.solving import solve as solve
+
+# Loaded at first use, so that the command line starts without numba.
+_HOMES = {
+    "InputError": "core.model.errors",
+    "Result": "core.model.result",
+    "history": "tailrace.solving",
+    "solve": "tailrace.solving",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tailrace' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,33 @@
+"""`tailrace serve`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def serve(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    browser: Annotated[bool, typer.Option(help="Open a browser window.")] = True,
+) -> None:
+    """Run the dashboard."""
+    from streamlit.web import cli as streamlit_cli
+
+    import dashboard
+
+    folder = Path(dashboard.__file__).parent
+    flags = [f"--server.port={port}", *([] if browser else ["--server.headless=true"])]
+    streamlit_cli.main(["run", str(folder / "app.py"), *_checkout_settings(folder), *flags], prog_name="streamlit")
+
+
+def _checkout_settings(folder: Path) -> list[str]:
+    """An installed copy has its settings beside the script. A checkout's are above it, and go in as flags."""
+    import tomllib
+
+    path = folder.parent / ".streamlit" / "config.toml"
+    if (folder / ".streamlit").is_dir() or not path.is_file():
+        return []
+    sections = tomllib.loads(path.read_text("utf-8"))
+    del sections["theme"]
+    flags = [f"--{section}.{key}={value}" for section, values in sections.items() for key, value in values.items()]
+    return [f"--theme.base={path}", *flags]

@@ -1,0 +1,31 @@
+"""A run as a table for the terminal."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from core.model.measures import POWER, measures
+from core.run import Run
+
+
+def print_run(run: Run) -> None:
+    console, result, plant = Console(markup=False, emoji=False, highlight=False), run.result, run.scenario.plant
+    shown = measures(plant.system)
+    status = result.status.replace("_", " ")
+    console.print(f"{plant.name} · {run.scenario.solver.algorithm.label} · {status}", style="bold")
+    if result.units is None or result.head is None or result.net_mw is None:
+        console.print(f"{result.message}\n")
+        return
+    figures = [Column(title, justify="right") for title in (shown.flow.title("Flow"), POWER.title("Power"))]
+    table = Table("Unit", "State", *figures, box=box.SIMPLE_HEAD)
+    for unit in result.units:
+        table.add_row(Text(unit.name), unit.activity, shown.flow.number(unit.flow), POWER.number(unit.power))
+    table.add_row("Leakage", "", shown.flow.number(result.leakage or 0))
+    table.add_row("Outlet", "", shown.flow.number(result.outlet or 0))
+    table.add_row("Whole plant", "", shown.flow.number(result.release or 0), POWER.number(result.net_mw), style="bold")
+    console.print(table)
+    notes = [f"Net {POWER.text(result.net_mw, 5)}", f"head {shown.length.text(result.head)}"]
+    notes += [] if result.gap is None else [f"gap {100 * result.gap:.2g} %"]
+    notes += [f"{1000 * (result.seconds or 0):,.2f} ms"] + (["served from the store"] if result.cached else [])
+    console.print(" · ".join(notes), *(f"Warning: {warning}" for warning in result.warnings), "", sep="\n")

@@ -1,0 +1,17 @@
+"""The app's script: Streamlit runs it from the top at every click."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard.navigation import current_page
+from dashboard.widgets.errors import errors_shown
+
+ASSETS = Path(__file__).parent / "assets"
+
+st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="auto")
+st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
+page = current_page()
+st.set_page_config(page_title=f"{page.title} · Tailrace")
+with errors_shown():
+    page.run()

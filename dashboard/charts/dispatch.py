@@ -1,0 +1,110 @@
+"""The dispatch chart: one track a unit, on a flow axis."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from core.model.answer import PROOF_TOLERANCE
+from core.model.conditions import State
+from core.model.measures import POWER, Measure
+from core.model.result import Result, Track, UnitResult
+from core.run import Run
+from dashboard.charts.palette import INK, MUTED, PALE_WATER, ROUGH, STATE_COLOURS, WATER, legend_below
+from dashboard.charts.template import FilledChart, filled
+
+ALLOWED, ZONE, SETPOINT, OPTIMUM = "Allowed", "Rough zone", "Setpoint", "Optimum"
+_LEGEND_COLOURS = {SETPOINT: WATER, ALLOWED: PALE_WATER, ZONE: ROUGH, OPTIMUM: INK}
+_COLUMNS = ["row", "part", "start", "end", "text", "colour"]
+# A wide-open outlet would squeeze the units' tracks, so its bar is cut at this multiple of the longest.
+_OUTLET_REACH = 1.25
+_AXIS_AND_LEGEND_HEIGHT = 84
+
+Mark = tuple[str, float, float, str, str]
+
+
+def flow_extent(runs: Sequence[Run]) -> float:
+    """The end of a flow axis that suits all of these runs, in the plant's own units."""
+    longest = max((track.limits[1] for run in runs for track in run.tracks), default=0.0)
+    passed = max((max(run.result.outlet or 0, run.result.leakage or 0) for run in runs), default=0.0)
+    return max(longest, min(passed, _OUTLET_REACH * longest)) or passed or 1.0
+
+
+def dispatch_chart(run: Run, flow: Measure, extent: float | None = None) -> FilledChart:
+    """Give several charts one `extent` to put them on one scale."""
+    short = run.optimum is not None and (run.result.gap or 0) > PROOF_TOLERANCE / 100
+    return tracks_chart(run.result, run.tracks, run.optimum if short else None, flow, extent or flow_extent([run]))
+
+
+def tracks_chart(
+    result: Result, tracks: Sequence[Track], optimum: Result | None, flow: Measure, extent: float
+) -> FilledChart:
+    """Any dispatch, lawful or not, with a tick at each flow of `optimum` that differs from it."""
+    units = result.units or ()
+    targets = optimum.units if optimum and optimum.units else units
+    rows = [
+        (unit.name, list(_unit_marks(unit, track, target.flow, flow, extent)))
+        for unit, track, target in zip(units, tracks, targets, strict=True)
+    ]
+    for name, passed in (("Outlet", result.outlet), ("Leakage", result.leakage)):
+        rows.append((name, list(_passed_marks(passed or 0.0, flow, extent))))
+    # A row is its position and its name, so that a unit called "Outlet" keeps a row of its own.
+    marks = pd.DataFrame(
+        [
+            (f"{index:03} {name}", part, flow.shown(start), flow.shown(end), text, colour)
+            for index, (name, row) in enumerate(rows)
+            for part, start, end, text, colour in [("Axis", 0.0, extent, "", ""), *row]
+        ],
+        columns=_COLUMNS,
+    )
+    return filled(marks, _template, len(rows), flow.title("Flow"))
+
+
+def _unit_marks(unit: UnitResult, track: Track, target: float, flow: Measure, extent: float) -> Iterator[Mark]:
+    def span(part: str, start: float, end: float) -> Mark:
+        return part, start, end, f"{part}: {flow.number(start)} to {flow.text(end)}", ""
+
+    yield from (span(ALLOWED, *band) for band in track.bands)
+    yield from (span(ZONE, *zone) for zone in track.zones)
+    colour = STATE_COLOURS[unit.state]
+    if unit.flow > 0:
+        label = f"{flow.text(unit.flow)} · {POWER.text(unit.power, 1)}"
+        yield SETPOINT, 0.0, min(unit.flow, extent), label, colour
+        yield "Label", 0.0, 0.0, label + (" · must run" if unit.state is State.MUST_RUN else ""), INK
+    else:
+        idle = "Off" if track.bands else "Cannot run at this head"
+        held = unit.state in (State.CONDENSING, State.MAINTENANCE)
+        yield "State", track.limits[0], 0.0, unit.state.label if held else idle, INK
+        yield "Label", 0.0, 0.0, POWER.text(unit.power, 1) if unit.power else "", colour
+    if abs(target - unit.flow) > 1e-3 * extent:
+        yield OPTIMUM, target, target, f"Optimum: {flow.text(target) if target else 'off'}", ""
+
+
+def _passed_marks(passed: float, flow: Measure, extent: float) -> Iterator[Mark]:
+    yield SETPOINT, 0.0, min(passed, extent), flow.text(passed), MUTED
+    yield "Label", 0.0, 0.0, flow.text(passed) + (" (off the scale)" if passed > extent else ""), INK
+
+
+def _template(row_count: int, axis_title: str) -> alt.LayerChart:
+    pitch = 38 if row_count <= 6 else 30 if row_count <= 12 else 21
+    names = alt.Axis(labelExpr="slice(datum.label, 4)", labelColor=INK, labelLimit=110, ticks=False, domain=False)
+    flows = alt.Axis(format=",~f", tickCount=alt.ExprRef("max(2, width / 110)"), grid=True, labelFlush=True)
+    base = alt.Chart().encode(y=alt.Y("row:N", title=None, axis=names))
+    placed = base.encode(x=alt.X("start:Q", title=axis_title, axis=flows, scale=alt.Scale(nice=False)))
+    spans = placed.encode(x2="end:Q", tooltip=alt.Tooltip("text:N"))
+    key = alt.Scale(domain=list(_LEGEND_COLOURS), range=list(_LEGEND_COLOURS.values()))
+    by_part = alt.Color("part:N", scale=key, legend=legend_below(symbolType="square", columnPadding=8))
+    own_colour = alt.Color("colour:N", scale=None)
+
+    def only(chart: alt.Chart, *parts: str) -> Any:
+        return chart.transform_filter(alt.FieldOneOfPredicate(field="part", oneOf=list(parts)))
+
+    return alt.layer(
+        only(placed, "Axis").mark_rule(color=MUTED, opacity=0.25).encode(x2="end:Q"),
+        only(spans, ALLOWED, ZONE).mark_bar(height=pitch * 0.68).encode(color=by_part),
+        only(spans, SETPOINT).mark_bar(height=pitch * 0.3, cornerRadiusEnd=2).encode(color=own_colour),
+        only(placed, OPTIMUM).mark_tick(color=INK, thickness=2.5, size=pitch * 0.86).encode(tooltip="text:N"),
+        only(placed, "State").mark_text(align="left", dx=6, fontStyle="italic").encode(text="text:N", color=own_colour),
+        only(base, "Label").mark_text(align="left", x="width", dx=8).encode(text="text:N", color=own_colour),
+    ).properties(height=row_count * pitch + _AXIS_AND_LEGEND_HEIGHT)

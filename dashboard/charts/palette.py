@@ -1,0 +1,48 @@
+"""One colour for each thing, everywhere. All read on light and dark, and none is ever the only cue."""
+
+from collections.abc import Sequence
+
+import altair as alt
+
+from core.model.conditions import State
+from core.model.settings import Algorithm
+
+INK = "currentColor"
+"""The page's text colour, whichever theme is on."""
+WATER = "#1B7FB8"
+PALE_WATER = "#1B7FB82E"
+ROUGH = "#E69F00"
+MUTED = "#84909C"
+FAULT = "#D1495B"
+
+# After Okabe and Ito's colours for colour-blind readers.
+SERIES = ("#1B7FB8", "#D55E00", "#009E73", "#CC79A7", "#8A63D2", "#E69F00", "#56B4E9", "#84909C")
+DASHES = ((1, 0), (7, 3), (2, 2), (8, 3, 2, 3), (12, 3), (4, 4), (1, 3), (10, 2, 2, 2, 2, 2))
+
+_SEARCHES = (Algorithm.DE, Algorithm.PSO, Algorithm.RCGA, Algorithm.ABCO, Algorithm.MEMETIC)
+ALGORITHM_COLOURS = dict(zip(_SEARCHES, SERIES, strict=False)) | {Algorithm.EXACT: MUTED}
+ALGORITHM_DASHES = dict(zip(_SEARCHES, DASHES, strict=False)) | {Algorithm.EXACT: (4, 4)}
+
+STATE_COLOURS = {
+    State.AVAILABLE: WATER,
+    State.MUST_RUN: "#0F9B8E",
+    State.CONDENSING: "#A06CD5",
+    State.MAINTENANCE: MUTED,
+}
+
+
+def series_colours(algorithms: Sequence[Algorithm]) -> tuple[str, ...]:
+    """Each series in its algorithm's colour, unless two share one: then they are told apart in turn."""
+    if len(set(algorithms)) == len(algorithms):
+        return tuple(ALGORITHM_COLOURS[algorithm] for algorithm in algorithms)
+    return tuple(SERIES[index % len(SERIES)] for index in range(len(algorithms)))
+
+
+def series_dashes(algorithms: Sequence[Algorithm]) -> tuple[tuple[int, ...], ...]:
+    if len(set(algorithms)) == len(algorithms):
+        return tuple(ALGORITHM_DASHES[algorithm] for algorithm in algorithms)
+    return tuple(DASHES[index % len(DASHES)] for index in range(len(algorithms)))
+
+
+def legend_below(**options: object) -> alt.Legend:
+    return alt.Legend.from_dict({"title": None, "orient": "bottom", "columnPadding": 12} | options, validate=False)

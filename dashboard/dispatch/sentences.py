@@ -1,0 +1,54 @@
+"""A run in plain sentences. Each returns Markdown, with users' names escaped."""
+
+from core.model.answer import PROOF_TOLERANCE
+from core.model.measures import POWER, Measure, Measures
+from core.run import Run
+from dashboard.text import gap_text, plain
+
+
+def objective_measure(run: Run, shown: Measures) -> Measure:
+    return shown.flow if run.scenario.load_mode else POWER
+
+
+def visible(amount: float, measure: Measure) -> bool:
+    """Whether an amount is large enough to show in the usual digits."""
+    return round(abs(measure.shown(amount)), measure.digits) > 0
+
+
+def answer(run: Run, shown: Measures) -> str:
+    result = run.result
+    assert result.units is not None and result.net_mw is not None and result.release is not None
+    running = sum(unit.flow > 0 for unit in result.units)
+    power, release = POWER.text(result.net_mw), shown.flow.text(result.release)
+    units = f"{running} of {len(result.units)} units" if running else "no unit"
+    if run.scenario.load_mode:
+        return f"**{release}** meets the load of {power}, with {units} running. {_quality(run, shown)}"
+    return f"**{power}** from {release}, with {units} running. {_quality(run, shown)}"
+
+
+def _quality(run: Run, shown: Measures) -> str:
+    result, solver = run.result, run.scenario.solver.algorithm.label
+    if result.status == "optimal":
+        return "This is the proven optimum."
+    if result.gap is None or run.yardstick is None or run.objective is None:
+        return "It is lawful, but the optimum is not known."
+    behind = objective_measure(run, shown).text(abs(run.yardstick - run.objective))
+    if run.optimum is None or run.optimum.status != "optimal":
+        return f"The proof was not finished, but no dispatch is more than {behind} better."
+    if result.gap <= PROOF_TOLERANCE:
+        return f"{solver} found the optimum, which the exact solver proves."
+    return f"{solver} stopped {behind} ({gap_text(result.gap)}) from the proven optimum."
+
+
+def holdback(run: Run, shown: Measures) -> str:
+    """What holds the answer back: the costliest rule, or else the water itself."""
+    best, measure = run.optimum or run.result, objective_measure(run, shown)
+    if run.holdbacks is None or best.status != "optimal":
+        return ""
+    costly = [holdback for holdback in run.holdbacks if visible(holdback.cost, measure)]
+    parts = [f"{plain(holdback.cause)}, which costs {measure.text(holdback.cost)}." for holdback in costly[:2]]
+    if costly and (run.result.gap or 0) > PROOF_TOLERANCE:
+        parts.insert(0, "At the optimum:")
+    if best.outlet and visible(best.outlet, shown.flow) and not run.scenario.load_mode:
+        parts.append(f"{shown.flow.text(best.outlet)} goes through the outlet, as no unit may take it.")
+    return " ".join(parts) or "No rule holds it back, only the water and the head."

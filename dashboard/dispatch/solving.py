@@ -1,0 +1,36 @@
+"""Solving for the page, outside the script run."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from core.explain import explained
+from core.progress import Progress
+from core.run import Run
+from core.scenario import Scenario
+from dashboard.jobs import Outcome, forget_job, job_for, wait_for
+from db.solving import solve_cached
+from db.store import open_store
+
+
+def finished(slot: str, scenario: Scenario, work: Callable[[Progress], Outcome], label: str) -> Outcome:
+    """What `work` makes of a scenario. It is done once, however often the page is redrawn."""
+    job = job_for(f"dispatch.{slot}", scenario, work)
+    outcome = wait_for(job, label)
+    if job.progress.cancelled:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info("Cancelled. This is the best found until then.", icon=":material/pause_circle:")
+            st.button("Solve again", key=f"again.{slot}", on_click=forget_job, args=(f"dispatch.{slot}",))
+    return outcome
+
+
+def solved(scenario: Scenario) -> Run:
+    store = open_store()
+    return finished("run", scenario, lambda progress: solve_cached(scenario, store, progress), "Solving")
+
+
+def with_holdbacks(run: Run) -> Run:
+    holdbacks = finished(
+        "rules", run.scenario, lambda progress: explained(run, progress).holdbacks, "Pricing the rules"
+    )
+    return run.replace(holdbacks=holdbacks)

@@ -1,0 +1,40 @@
+"""The pages, their addresses, and moving between them."""
+
+from importlib import import_module
+from typing import NamedTuple, NoReturn
+
+import streamlit as st
+from streamlit.navigation.page import Page
+
+
+class Screen(NamedTuple):
+    title: str
+    icon: str
+    purpose: str
+
+
+# By address, which is public. Each has a module of that name in `screens`, imported at its first visit.
+SCREENS = {
+    "dispatch": Screen("Dispatch", "water_drop", "Which units to run, and how hard."),
+}
+# In order: dispatch, what-if, schedule, plants, experiments, learn, runs, compare.
+
+
+def page(address: str) -> Page:
+    """A page, for `st.page_link`."""
+
+    def show() -> None:
+        import_module(f"dashboard.screens.{address.replace('-', '_')}").show()
+
+    title, icon, purpose = SCREENS[address]
+    return st.Page(
+        show, title=title, icon=f":material/{icon}:", url_path=address, default=address == "dispatch", help=purpose
+    )
+
+
+def current_page() -> Page:
+    return st.navigation([page(address) for address in SCREENS], position="top")
+
+
+def go_to(address: str, **query: str) -> NoReturn:
+    st.switch_page(page(address), query_params=query)

@@ -1,0 +1,45 @@
+"""Dispatch: which units to run, and how hard."""
+
+import streamlit as st
+
+from dashboard.dispatch import sentences
+from dashboard.dispatch.all_solvers import show_all_solvers
+from dashboard.dispatch.rule_costs import show_rule_costs
+from dashboard.dispatch.run_view import show_no_dispatch, show_run_details, show_run_figures
+from dashboard.dispatch.scoring import show_scoring
+from dashboard.dispatch.solving import solved, with_holdbacks
+from dashboard.sidebar.draft import draft, shown_measures
+from dashboard.sidebar.inputs import scenario_sidebar
+from dashboard.widgets.layout import page_heading
+
+
+def show() -> None:
+    page_heading("Dispatch", draft().plant.name)
+    scenario = scenario_sidebar()
+    shown = shown_measures(scenario.plant)
+    with st.container():
+        run = solved(scenario)
+        if not run.result.has_dispatch:
+            show_no_dispatch(run)
+            return
+        st.markdown(sentences.answer(run, shown))
+        # Pricing the rules takes more solves, so the rest of the page is drawn first.
+        explanation = st.container(gap=None)
+    show_run_figures(run, shown)
+    views = ["Dispatch", "Compare solvers", "Cost of rules", "Score my dispatch"]
+    details, solvers, costs, scoring = st.tabs(views, key="dispatch.view", on_change="rerun")
+    if details.open:
+        with details:
+            show_run_details(run, shown)
+    with explanation:
+        run = with_holdbacks(run)
+        st.markdown(sentences.holdback(run, shown))
+    if solvers.open:
+        with solvers:
+            show_all_solvers(scenario, shown)
+    if costs.open:
+        with costs:
+            show_rule_costs(run, shown)
+    if scoring.open:
+        with scoring:
+            show_scoring(run, shown)

@@ -1,0 +1,1 @@
+"""The scenario that follows the user from page to page."""

@@ -1,0 +1,160 @@
+"""The sidebar: everyday inputs in view, the rest folded away."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from core.model.conditions import RESERVE_KINDS, Conditions, Operation, Reserves, State
+from core.model.curves import invert, read
+from core.model.measures import POWER, Measure, Measures, System
+from core.model.plant import Plant
+from core.scenario import SETTINGS, Scenario
+from dashboard.sidebar.draft import Draft, draft, shown_measures
+from dashboard.sidebar.plants import plant_picker
+from dashboard.text import plain
+from dashboard.widgets.fields import bound, choice_input, field_input, quantity_input
+from dashboard.widgets.solver_settings import settings_inputs
+
+_PERCENT = Measure("%", 1)
+
+
+def scenario_sidebar(*, target: bool = True, solver: bool = True) -> Scenario:
+    """Draw the sidebar and return its scenario, or raise an `InputError`, which the page then shows.
+
+    A page with no use for the release or load, or for the solver, hides those inputs.
+    """
+    now = draft()
+    shown = shown_measures(now.plant)
+    with st.sidebar:
+        plant_picker(now)
+        if target:
+            _target_inputs(now, shown)
+        _pool_inputs(now, shown)
+        if solver:
+            about = SETTINGS[now.algorithm].__doc__
+            choice_input("Solver", now.algorithm, partial(setattr, now, "algorithm"), key="algorithm", help=about)
+        with st.container(gap="xsmall"):
+            _folded("Unit states", "toggle_on", partial(_state_inputs, now))
+            _folded("Leakage and condensing", "humidity_low", partial(_loss_inputs, now))
+            _folded("Reserves and rules", "rule", partial(_rule_inputs, now, shown))
+            if solver:
+                _folded("Solver settings", "tune", partial(settings_inputs, now.algorithm, now.settings, key="solver"))
+        system_switch(now.plant)
+    return now.scenario()
+
+
+def system_switch(plant: Plant) -> None:
+    choice_input(
+        "Show figures in",
+        st.session_state.get("shown_system", plant.system),
+        partial(st.session_state.__setitem__, "shown_system"),
+        widget=st.segmented_control,
+        key="system",
+        options=list(System),
+        required=True,
+        width="stretch",
+        help="Changes the display only, never the answer.",
+    )
+
+
+def _folded(label: str, icon: str, inputs: Callable[[], None]) -> None:
+    """Inputs that are drawn only while their fold is open, which keeps every click quick."""
+    fold = st.expander(label, icon=f":material/{icon}:", key=f"fold.{icon}", on_change="rerun")
+    if fold.open:
+        with fold:
+            inputs()
+
+
+def _round_step(size: float) -> float:
+    """A step of one to ten per cent."""
+    return 10.0 ** math.floor(math.log10(max(size, 1) / 10.01))
+
+
+def _target_inputs(now: Draft, shown: Measures) -> None:
+    bound(
+        st.segmented_control,
+        "Goal",
+        now.load_mode,
+        partial(setattr, now, "load_mode"),
+        key="goal",
+        options=[False, True],
+        format_func=lambda load_mode: "Meet a load" if load_mode else "Pass a release",
+        required=True,
+        width="stretch",
+        help="The most power from a given release, or the least water for a given load.",
+    )
+    name, measure = ("load", POWER) if now.load_mode else ("release", shown.flow)
+    value = getattr(now, name)
+    step = _round_step(measure.shown(value))
+    field_input(
+        Conditions, name, value, partial(setattr, now, name), key=name, measure=measure, step=step, required=True
+    )
+
+
+def _pool_inputs(now: Draft, shown: Measures) -> None:
+    """Elevation and volume, each following the other."""
+    storage, (lowest, highest) = now.plant.storage, now.plant.elevation_range
+    elevation = Operation(plant=now.plant, **now.pool).pool
+
+    def pool_input(name: str, label: str, value: float, measure: Measure, ends: tuple[float, float]) -> None:
+        about = f"{Operation.model_fields[name].description} From {measure.number(ends[0])} to {measure.text(ends[1])}."
+        quantity_input(
+            label,
+            value,
+            lambda edited: setattr(now, "pool", {name: edited}),
+            key=name,
+            measure=measure,
+            within=ends,
+            step=_round_step(measure.shown(ends[1] - ends[0])),
+            format=f"%.{measure.digits}f",
+            help=about,
+            required=True,
+        )
+
+    pool_input("elevation", "Pool elevation", elevation, shown.length, (lowest, highest))
+    if storage is not None and (volume := now.pool.get("volume", invert(storage, elevation))) is not None:
+        ends = [end for level in (lowest, highest) if (end := invert(storage, level)) is not None]
+        if len(ends) == 2 and lowest - 1e-6 <= read(storage, sum(ends) / 2) <= highest + 1e-6:
+            pool_input("volume", "Reservoir volume", volume, shown.volume, (min(ends), max(ends)))
+        else:
+            st.caption(f"Reservoir volume: {shown.volume.text(volume)}")
+
+
+def _state_inputs(now: Draft) -> None:
+    st.caption("A condensing unit spins dry to support voltage: it draws power and leaks.")
+    for index, name in enumerate(now.plant.unit_names):
+        state = now.states.get(name, State.AVAILABLE)
+        choice_input(plain(name), state, partial(now.states.__setitem__, name), key=f"state.{index}")
+
+
+def _edited_field(model: type[Operation | Reserves], values: dict[str, Any], name: str, **options: Any) -> None:
+    value = values.get(name, model.model_fields[name].default)
+    field_input(model, name, value, partial(values.__setitem__, name), key=name, **options)
+
+
+def _loss_inputs(now: Draft) -> None:
+    _edited_field(Operation, now.rules, "leakage_percent", measure=_PERCENT, step=0.5)
+    _edited_field(Operation, now.rules, "condensing_percent", measure=_PERCENT, step=0.5)
+    _edited_field(Operation, now.rules, "idle_leakage")
+
+
+def _rule_inputs(now: Draft, shown: Measures) -> None:
+    for kind in RESERVE_KINDS:
+        _edited_field(Reserves, now.reserves, kind, measure=POWER, step=5.0)
+    _edited_field(Reserves, now.reserves, "count_condensers")
+    if now.load_mode:
+        _edited_field(Operation, now.rules, "min_release", measure=shown.flow, step=100.0)
+    order = Operation.model_fields["order"]
+    bound(
+        st.multiselect,
+        str(order.title),
+        list(now.rules.get("order", ())),
+        lambda names: now.rules.update(order=tuple(names)),
+        key="order",
+        options=now.plant.unit_names,
+        placeholder="Any order",
+        help=order.description,
+    )

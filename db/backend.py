@@ -17,8 +17,8 @@ class Backend(ABC):
     """SQLAlchemy's name for it."""
     placeholder: str
     """What stands for a value in the driver's SQL."""
-    take_schema_lock: str
-    """SQL that makes other migrations wait until this transaction ends."""
+    take_lock: str
+    """SQL that makes other migrations and imports wait until this transaction ends."""
     find_version_table: str
     place: str
     """Where the store is, in words, without a password."""

@@ -17,7 +17,7 @@ _LIMITS = {"connect_timeout": 3, "tcp_user_timeout": 10_000, "keepalives_idle": 
 class PostgreSQL(Backend):
     dialect = "postgresql+psycopg"
     placeholder = "%s"
-    take_schema_lock = "SELECT pg_advisory_xact_lock(hashtext('tailrace schema'))"
+    take_lock = "SELECT pg_advisory_xact_lock(hashtext('tailrace'))"
     find_version_table = "SELECT 1 WHERE to_regclass('alembic_version') IS NOT NULL"
     errors = (psycopg.Error, OSError, UnicodeError)
 

@@ -41,7 +41,7 @@ def upgrade(backend: Backend, engine: "Engine") -> None:
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     try:
         with _alembic_in_use, engine.begin() as connection:
-            connection.exec_driver_sql(backend.take_schema_lock)
+            connection.exec_driver_sql(backend.take_lock)
             if is_behind(backend, connection.connection.driver_connection):
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")

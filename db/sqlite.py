@@ -19,7 +19,7 @@ class _Damaged(sqlite3.DatabaseError):
 class SQLite(Backend):
     dialect = "sqlite"
     placeholder = "?"
-    take_schema_lock = "BEGIN IMMEDIATE"
+    take_lock = "BEGIN IMMEDIATE"
     find_version_table = "SELECT 1 FROM sqlite_master WHERE name = 'alembic_version'"
     errors = (sqlite3.Error, OSError)
 

@@ -1,0 +1,1 @@
+"""Saving, finding, sharing and comparing work."""

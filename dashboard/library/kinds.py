@@ -1,0 +1,38 @@
+"""How each kind of saved work appears. Code is named as "module:function" and loaded when first needed."""
+
+from pkgutil import resolve_name
+from typing import NamedTuple
+
+from core.model.errors import InputError
+from db.comparison import Comparison
+from db.kinds import KINDS
+
+
+class View(NamedTuple):
+    icon: str
+    show: str
+    """`show(document)` draws it without solving, a sentence first. The page has already drawn its name."""
+    edit: str | None = None
+    """`edit(document)` loads its inputs and switches to the page that uses them."""
+    compare: str | None = None
+    """`compare(documents, baseline)` draws several, given by name, against the one named `baseline`."""
+
+
+VIEWS = {
+    "run": View(
+        "water_drop",
+        "dashboard.library.stored_run:show",
+        "dashboard.library.stored_run:edit",
+        "dashboard.library.compared_runs:show",
+    ),
+    "comparison": View("compare_arrows", "dashboard.library.kinds:show_comparison"),
+    "plant": View("factory", "dashboard.library.stored_plant:show", "dashboard.library.stored_plant:edit"),
+}
+COMPARABLE = tuple(kind for kind, view in VIEWS.items() if view.compare)
+
+
+def show_comparison(comparison: Comparison) -> None:
+    compare = VIEWS[comparison.kind].compare
+    if compare is None:
+        raise InputError(f"{KINDS[comparison.kind].label}s cannot be compared.")
+    resolve_name(compare)(comparison.documents, comparison.baseline_name)

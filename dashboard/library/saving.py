@@ -1,0 +1,81 @@
+"""The Save button of every page."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from core.model.base import Model
+from core.model.errors import InputError
+from dashboard.access.cookies import DAY, recall, remember, send_cookies
+from dashboard.library.kinds import COMPARABLE
+from dashboard.library.links import forget_query, item_link, show_link
+from dashboard.library.session import current_store, note_recent, recent_items
+from dashboard.navigation import go_to
+from dashboard.text import plain
+from dashboard.widgets.errors import errors_shown
+from db.items import MAX_AUTHOR, MAX_NAME, MAX_NOTE, Item, Label
+
+
+def save_button(document: Model | Callable[[], Model], suggested_name: str, *, key: str = "save") -> None:
+    """Asks for a label, saves, and gives the link. A document that takes work to make may come as a function."""
+    problem = current_store().problem
+    about = plain(problem) if problem else "Keep this, and get a link to it."
+    if st.button("Save", icon=":material/bookmark_add:", key=key, disabled=bool(problem), help=about):
+        st.session_state.pop("just_saved", None)
+        _save_dialog(document, suggested_name)
+
+
+def label_form(label: Label, action: str) -> Label | None:
+    """The label as edited, once it is submitted."""
+    with st.form("label", border=False):
+        name = st.text_input("Name", label.name, max_chars=MAX_NAME)
+        note = st.text_area("Note", label.note, max_chars=MAX_NOTE, height=80, placeholder="What a colleague should know")
+        with st.container(horizontal=True):
+            tags = st.text_input("Tags", ", ".join(label.tags), placeholder="outage, July", help="Separate by commas.")
+            author = st.text_input("Author", label.author, max_chars=MAX_AUTHOR, placeholder="Your name")
+        if not st.form_submit_button(action, type="primary", width="stretch"):
+            return None
+    if not name.strip():
+        raise InputError("Give it a name.")
+    return Label.parse({"name": name, "note": note, "tags": tags.split(","), "author": author})
+
+
+@st.dialog("Save")
+def _save_dialog(document: Model | Callable[[], Model], suggested_name: str) -> None:
+    with errors_shown():
+        if "just_saved" not in st.session_state:
+            place = st.empty()
+            with place:
+                suggestion = Label.model_construct(name=suggested_name[:MAX_NAME], author=recall("author")[:MAX_AUTHOR])
+                label = label_form(suggestion, "Save")
+            if label is None:
+                return
+            st.session_state.just_saved = current_store().saved.add(document() if callable(document) else document, label)
+            note_recent(st.session_state.just_saved)
+            remember("author", label.author, 365 * DAY)
+            forget_query("runs")
+            place.empty()
+        send_cookies()
+        _show_saved(st.session_state.just_saved)
+
+
+def _show_saved(item: Item) -> None:
+    st.success(f"Saved as “{plain(item.name)}”. This link shows it just as it is now.", icon=":material/check:")
+    show_link(item_link(item.id))
+    recent = recent_items(item.kind) if item.kind in COMPARABLE else []
+    if len(recent) > 1:
+        _compare_button(f"Compare with “{plain(recent[-2].name)}”", recent[-2:], primary=True)
+    if len(recent) > 2:
+        _compare_button(f"Compare your last {len(recent)}", recent, primary=False)
+    if len(recent) == 1:
+        st.caption("Change an input and save again to compare the two.")
+    with st.container(horizontal=True):
+        if st.button("Open", icon=":material/open_in_full:", width="stretch", key="saved.open"):
+            go_to("runs", id=item.id)
+        if st.button("Done", width="stretch", key="saved.done"):
+            st.rerun()
+
+
+def _compare_button(label: str, items: list[Item], *, primary: bool) -> None:
+    if st.button(label, icon=":material/compare_arrows:", type="primary" if primary else "secondary", width="stretch"):
+        go_to("compare", items=",".join(item.id for item in items))

@@ -21,3 +21,8 @@ def derived_id(text: str, length: int) -> str:
 
 def is_id(text: str, length: int = ITEM_ID_LENGTH) -> bool:
     return re.fullmatch(f"[a-z2-7]{{{length}}}", text) is not None
+
+
+def typed_id(text: str) -> str:
+    """The id in an id or a link, as mail and chat programs hand it on: in any case, with punctuation after it."""
+    return text.rpartition("id=")[2].partition("&")[0].strip(" \t\n.,;:!?<>()[]'\"").lower()

@@ -1,4 +1,4 @@
-"""What the environment allows. Free of Streamlit, so that the command line can ask before it starts a server."""
+"""What the environment allows. The command line asks before it starts a server, and the app asks again."""
 
 import ipaddress
 import os

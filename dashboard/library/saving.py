@@ -29,7 +29,9 @@ def label_form(label: Label, action: str) -> Label | None:
     """The label as edited, once it is submitted."""
     with st.form("label", border=False):
         name = st.text_input("Name", label.name, max_chars=MAX_NAME)
-        note = st.text_area("Note", label.note, max_chars=MAX_NOTE, height=80, placeholder="What a colleague should know")
+        note = st.text_area(
+            "Note", label.note, max_chars=MAX_NOTE, height=80, placeholder="What a colleague should know"
+        )
         with st.container(horizontal=True):
             tags = st.text_input("Tags", ", ".join(label.tags), placeholder="outage, July", help="Separate by commas.")
             author = st.text_input("Author", label.author, max_chars=MAX_AUTHOR, placeholder="Your name")
@@ -50,7 +52,9 @@ def _save_dialog(document: Model | Callable[[], Model], suggested_name: str) -> 
                 label = label_form(suggestion, "Save")
             if label is None:
                 return
-            st.session_state.just_saved = current_store().saved.add(document() if callable(document) else document, label)
+            st.session_state.just_saved = current_store().saved.add(
+                document() if callable(document) else document, label
+            )
             note_recent(st.session_state.just_saved)
             remember("author", label.author, 365 * DAY)
             forget_query("runs")

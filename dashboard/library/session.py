@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.access.gate import visitor
+from dashboard.access import visitor
 from db.comparison import MAX_COMPARED
 from db.items import Item
 from db.store import Store, open_store

@@ -1,0 +1,84 @@
+"""How runs stand against a baseline: the figures, and a sentence for each."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from core.model.measures import POWER, WATER_PER_FLOW_HOUR, Measure, System, measures
+from core.run import Run
+from dashboard.text import percent, plain
+
+
+class Totals(NamedTuple):
+    """In one system of measures, whichever the plant's own is. None where a run has no such figure."""
+
+    power: float | None
+    release: float | None
+    water: float | None
+    """For each MWh."""
+
+    @classmethod
+    def of(cls, run: Run, system: System) -> "Totals":
+        own, power, release = run.scenario.plant.system, run.result.net_mw, run.result.release
+        if power is None or release is None:
+            return cls(None, None, None)
+        shown = measures(own, system)
+        water = shown.water.shown(release * WATER_PER_FLOW_HOUR[own] / power) if power > 0 else None
+        return cls(power, shown.flow.shown(release), water)
+
+    def less(self, baseline: "Totals") -> "Totals":
+        return Totals(*(None if a is None or b is None else a - b for a, b in zip(self, baseline, strict=True)))
+
+
+def total_measures(system: System) -> dict[str, Measure]:
+    """In the order of `Totals`."""
+    shown = measures(system)
+    return {"Net generation": POWER, "Release": shown.flow, "Water per MWh": shown.water}
+
+
+def verdict(runs: dict[str, Run], baseline: str, system: System) -> str:
+    """Markdown: a sentence for two runs, a list for more."""
+    totals = {name: Totals.of(run, system) for name, run in runs.items()}
+    base, flow = totals.pop(baseline), measures(system).flow
+    others = [f"**{plain(name)}** {_standing(each, base, flow)}" for name, each in totals.items()]
+    opening = f"Against **{plain(baseline)}**, which {_outcome(base, flow)}"
+    if len(others) == 1:
+        return f"{opening}, {others[0]}."
+    return f"{opening}:\n" + "".join(f"\n- {other}." for other in others)
+
+
+def _outcome(totals: Totals, flow: Measure) -> str:
+    if totals.power is None or totals.release is None:
+        return "has no dispatch"
+    return f"makes {POWER.text(totals.power)} from {flow.text(totals.release)}"
+
+
+def _standing(totals: Totals, base: Totals, flow: Measure) -> str:
+    power, release, _ = totals.less(base)
+    if power is None or release is None:
+        return _outcome(totals, flow)
+    made = _change(power, base.power, POWER) or "the same power"
+    used = f"{change} water" if (change := _change(release, None, flow)) else "the same water"
+    return f"makes {made} from {used}"
+
+
+def _change(amount: float, of: float | None, measure: Measure) -> str:
+    """Empty if it is too small to show."""
+    if not round(amount, measure.digits):
+        return ""
+    share = f" ({percent(abs(amount) / of)})" if of and of > 0 and abs(amount) / of >= 0.0005 else ""
+    return f"{measure.text(abs(amount))}{share} {'more' if amount > 0 else 'less'}"
+
+
+def totals_table(runs: dict[str, Run], baseline: str, system: System) -> tuple[pd.DataFrame, dict[str, int]]:
+    """A row a run, and the decimals that each column deserves."""
+    base, rows, digits = Totals.of(runs[baseline], system), [], {}
+    for name, run in runs.items():
+        totals, row = Totals.of(run, system), {}
+        changes = Totals(None, None, None) if name == baseline else totals.less(base)
+        for (label, measure), value, change in zip(total_measures(system).items(), totals, changes, strict=True):
+            columns = {measure.title(label): value, measure.title("Change"): change}
+            row |= columns
+            digits |= dict.fromkeys(columns, measure.digits)
+        rows.append({"Run": name, **row})
+    return pd.DataFrame(rows).astype(dict.fromkeys(digits, float)), digits

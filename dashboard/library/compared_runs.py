@@ -1,0 +1,79 @@
+"""Two to eight runs side by side."""
+
+import pandas as pd
+import streamlit as st
+
+from core.model.measures import Measure, System, measures
+from core.run import Run
+from dashboard.charts.convergence import GAP_FLOOR_NOTE, gaps_chart
+from dashboard.charts.dispatch import dispatch_chart, flow_extent
+from dashboard.dispatch.run_view import show_no_dispatch
+from dashboard.library.changes import Totals, total_measures, totals_table, verdict
+from dashboard.library.inputs import ABSENT, differences, given_inputs
+from dashboard.text import plain
+from dashboard.widgets.downloads import table_downloads
+from dashboard.widgets.drawing import draw
+from dashboard.widgets.layout import show_table
+
+
+def show(runs: dict[str, Run], baseline: str) -> None:
+    system = st.session_state.get("shown_system") or runs[baseline].scenario.plant.system
+    st.markdown(verdict(runs, baseline, system))
+    differing = differences([run.scenario for run in runs.values()], system)
+    inputs = pd.DataFrame(list(differing.values()), index=list(differing), columns=list(runs))
+    _show_inputs(inputs, given_inputs(runs[baseline].scenario, system))
+    _show_dispatches(runs, baseline, system)
+    if chart := gaps_chart(runs):
+        st.subheader("How the searches closed in", anchor=False)
+        draw(chart, alt="Each search's gap by evaluations", key="compared.gaps")
+        st.caption(f"Each against its own optimum: lower and further left is better. {GAP_FLOOR_NOTE}")
+    table, digits = totals_table(runs, baseline, system)
+    show_table(table, digits, alt="Each run's totals, and their change from the baseline")
+    whole = pd.concat([table, inputs.T.reset_index(drop=True)], axis=1)
+    table_downloads({"Comparison": whole}, f"{baseline} comparison", key="compared")
+
+
+def _show_inputs(differing: pd.DataFrame, of_baseline: dict[str, str]) -> None:
+    if differing.empty:
+        st.markdown("Their inputs are the same.")
+    else:
+        # Whichever way round has fewer columns, for a phone's sake.
+        turned = len(differing) < len(differing.columns) > 2
+        table = (differing.T if turned else differing).map(plain).rename(index=plain, columns=plain)
+        table = table.rename_axis("Run" if turned else "What differs")
+        st.table(table, border="horizontal", width="content", alt="The inputs that differ")
+    shared = [f"{label}: {text}" for label, text in of_baseline.items() if label not in differing.index]
+    st.caption(plain(f"In common · {' · '.join(shared)}"))
+
+
+def _show_dispatches(runs: dict[str, Run], baseline: str, system: System) -> None:
+    flows = {name: measures(run.scenario.plant.system, system).flow for name, run in runs.items()}
+    drawn = [name for name, run in runs.items() if run.result.has_dispatch]
+    extent = max((flows[name].shown(flow_extent([runs[name]])) for name in drawn), default=1.0)
+    base = Totals.of(runs[baseline], system)
+    with st.grid(2, min_column_width=440, border=True):
+        for index, (name, run) in enumerate(runs.items()):
+            with st.container(gap="xsmall"):
+                st.markdown(f"**{plain(name)}**" + (" &nbsp;:gray-badge[Baseline]" if name == baseline else ""))
+                if name not in drawn:
+                    show_no_dispatch(run)
+                    continue
+                _show_totals(Totals.of(run, system), None if name == baseline else base, system)
+                chart = dispatch_chart(run, flows[name], flows[name].stored(extent))
+                draw(chart, alt=f"The dispatch of {name}", key=f"compared.{index}")
+
+
+def _show_totals(totals: Totals, base: Totals | None, system: System) -> None:
+    changes = totals.less(base) if base else (None, None, None)
+    with st.grid(3, min_column_width=90, gap="xsmall"):
+        for (label, measure), value, change in zip(total_measures(system).items(), totals, changes, strict=True):
+            figure = ABSENT if value is None else measure.text(value)
+            st.markdown(f":gray[:small[{label}]]  \n**{figure}**  \n:small[{_signed(change, measure)}]")
+
+
+def _signed(change: float | None, measure: Measure) -> str:
+    if change is None:
+        return "&nbsp;"
+    if not round(change, measure.digits):
+        return "No change"
+    return f"{'+' if change > 0 else '−'}{measure.text(abs(change))}"

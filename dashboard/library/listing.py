@@ -1,0 +1,148 @@
+"""All saved work: search, filters, pages, and what can be done with a selection."""
+
+import math
+from functools import partial
+
+import streamlit as st
+
+from core.wording import counted
+from dashboard.library.deleting import delete, offer_undo, restore
+from dashboard.library.kinds import COMPARABLE, VIEWS
+from dashboard.library.labels import byline, kind_label
+from dashboard.library.session import current_store
+from dashboard.library.sharing import export_button, import_dialog
+from dashboard.navigation import go_to, page
+from dashboard.text import plain
+from dashboard.widgets.fields import bound
+from dashboard.widgets.layout import page_heading
+from db.comparison import MAX_COMPARED
+from db.items import Item, Query
+from db.kinds import KINDS
+from db.store import Store
+
+PAGE_SIZE = 15
+# More than a bundle can hold, so that too many are refused and never cut short.
+_MOST_EXPORTED = 100_000
+
+
+def show_listing() -> None:
+    store = current_store()
+    buttons = page_heading("Runs", "Saved work")
+    query = _filters(store)
+    found = store.saved.count(query)
+    with buttons:
+        if st.button("Import", icon=":material/upload:", help="Add the work in a colleague's bundle."):
+            import_dialog()
+        if found and not query.deleted:
+            export_button(f"Export {found:,}", partial(_matching_ids, store, query), key="runs.export")
+    offer_undo()
+    if found:
+        _show_page(store, query, found)
+    elif query == Query():
+        st.info("Nothing is saved yet. Press Save on any page to keep a result here, with a link to send.")
+        if st.button("Solve a dispatch", icon=":material/water_drop:", type="primary"):
+            go_to("dispatch")
+    else:
+        st.info("Nothing deleted matches." if query.deleted else "No saved work matches. Try fewer words or filters.")
+    _show_cache(store)
+
+
+def _matching_ids(store: Store, query: Query) -> list[str]:
+    return [item.id for item in store.saved.search(query, limit=_MOST_EXPORTED)]
+
+
+def _filters(store: Store) -> Query:
+    kept = {"persist_state": "session", "label_visibility": "collapsed"}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        words = "Search names, notes, tags, authors and plants"
+        text = st.text_input("Search", key="runs.text", type="search", placeholder=words, live=True, **kept)
+        kind = st.selectbox("Kind", KINDS, None, kind_label, key="runs.kind", placeholder="Any kind", width=160, **kept)
+        tags = st.multiselect("Tags", store.saved.tags(), key="runs.tags", placeholder="Any tag", width=190, **kept)
+        authors = store.saved.authors()
+        author = st.selectbox("Author", authors, None, key="runs.author", placeholder="Any author", width=160, **kept)
+        deleted = st.toggle("Deleted", key="runs.deleted", help="Show deleted work, to restore it.")
+    query = Query(text or "", (kind,) if kind else (), tuple(tags), author, deleted)
+    before = st.session_state.get("runs.query", query)
+    if query != before:
+        st.session_state["runs.page"] = 1
+    if query.deleted != before.deleted:
+        _selection().clear()
+    st.session_state["runs.query"] = query
+    return query
+
+
+def _selection() -> dict[str, Item]:
+    """In the order chosen. It outlives paging and searching."""
+    return st.session_state.setdefault("runs.selection", {})
+
+
+def _select(item: Item, chosen: bool) -> None:
+    if chosen:
+        _selection()[item.id] = item
+    else:
+        _selection().pop(item.id, None)
+
+
+def _show_page(store: Store, query: Query, found: int) -> None:
+    pages = math.ceil(found / PAGE_SIZE)
+    number = st.session_state["runs.page"] = min(st.session_state.get("runs.page", 1), pages)
+    items = store.saved.search(query, limit=PAGE_SIZE, offset=(number - 1) * PAGE_SIZE)
+    with st.container(horizontal=True, vertical_alignment="center", height=48, border=False):
+        if _selection():
+            _show_actions(list(_selection().values()), deleted=query.deleted)
+        else:
+            st.caption(f"{counted(found, 'item')}, newest first. Tick some to compare, export or delete them.")
+    with st.container(gap="xsmall"):
+        for item in items:
+            _show_row(item)
+    if pages > 1:
+        st.pagination(pages, key="runs.page", persist_state="session")
+
+
+def _show_row(item: Item) -> None:
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True, gap="xsmall"):
+        chosen, key = item.id in _selection(), f"runs.select.{item.id}"
+        label = f"Select {plain(item.name)}"
+        bound(st.checkbox, label, chosen, partial(_select, item), key=key, label_visibility="collapsed")
+        with st.container(gap=None):
+            icon = f":material/{VIEWS[item.kind].icon if item.kind in VIEWS else 'draft'}:"
+            st.page_link(
+                page("runs"), label=f"**{plain(item.name)}**", icon=icon, query_params={"id": item.id}, help=""
+            )
+            st.markdown(f":small[{plain(item.summary)} &emsp;:gray[{byline(item)}]]")
+
+
+def _show_actions(items: list[Item], *, deleted: bool) -> None:
+    st.markdown(f"**{len(items):,} selected**", width="content")
+    if deleted:
+        if st.button("Restore", icon=":material/undo:", type="primary"):
+            restore(items)
+            _selection().clear()
+            st.rerun()
+        return
+    kinds = {item.kind for item in items}
+    comparable = 2 <= len(items) <= MAX_COMPARED and len(kinds) == 1 and kinds <= set(COMPARABLE)
+    about = f"Two to {MAX_COMPARED} of one kind: {', '.join(f'{kind_label(kind).lower()}s' for kind in COMPARABLE)}."
+    if st.button("Compare", icon=":material/compare_arrows:", type="primary", disabled=not comparable, help=about):
+        _selection().clear()
+        go_to("compare", items=",".join(item.id for item in items))
+    export_button("Export", lambda: [item.id for item in items], key="runs.export_selected")
+    foreign = not all(item.changeable for item in items)
+    about = "Someone else saved one of these." if foreign else "This can be undone."
+    if st.button("Delete", icon=":material/delete:", disabled=foreign, help=about):
+        delete(items)
+        _selection().clear()
+        st.rerun()
+    st.button("Clear selection", type="tertiary", on_click=_selection().clear)
+
+
+def _show_cache(store: Store) -> None:
+    runs, size = store.cache.usage()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        held = (
+            f"The cache holds {counted(runs, 'recent result')} ({size / 2**20:,.1f} MB), so that repeats are instant."
+        )
+        st.caption(f"{held} Saved work is separate, and is never evicted.", width="content")
+        if runs and store.cache.clearable and st.button("Clear the cache", type="tertiary", icon=":material/mop:"):
+            store.cache.clear()
+            st.rerun()

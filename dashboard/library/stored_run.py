@@ -1,0 +1,27 @@
+"""A saved run, for someone who has never seen its inputs."""
+
+import streamlit as st
+
+from core.run import Run
+from dashboard.dispatch.run_view import show_run
+from dashboard.library.inputs import given_inputs, question
+from dashboard.sidebar.draft import open_in_dispatch
+from dashboard.text import plain
+
+
+def show(run: Run) -> None:
+    system = st.session_state.get("shown_system")
+    st.markdown(plain(question(run.scenario, system)))
+    # That it once came from the cache is no news to its reader.
+    show_run(run.replace(result=run.result.replace(cached=False)), key="stored")
+    st.subheader("Inputs", anchor=False)
+    show_inputs(given_inputs(run.scenario, system))
+
+
+def show_inputs(inputs: dict[str, str]) -> None:
+    rows = {plain(label): plain(text) for label, text in inputs.items()}
+    st.table(rows, border="horizontal", width="content", alt="The inputs")
+
+
+def edit(run: Run) -> None:
+    open_in_dispatch(run.scenario)

@@ -1,0 +1,13 @@
+"""Runs: all saved work, or the one item that a link names."""
+
+from dashboard.library.item_page import show_item
+from dashboard.library.links import kept_query
+from dashboard.library.listing import show_listing
+from db.ids import typed_id
+
+
+def show() -> None:
+    if item_id := typed_id(kept_query("runs").get("id", "")):
+        show_item(item_id)
+    else:
+        show_listing()

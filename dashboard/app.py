@@ -4,6 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from dashboard.access import admit
+from dashboard.library.notices import notices_shown
 from dashboard.navigation import current_page
 from dashboard.widgets.errors import errors_shown
 
@@ -13,5 +15,6 @@ st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_si
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
 page = current_page()
 st.set_page_config(page_title=f"{page.title} · Tailrace")
-with errors_shown():
+admit()
+with notices_shown(), errors_shown():
     page.run()

@@ -16,6 +16,8 @@ class Screen(NamedTuple):
 # By address, which is public. Each has a module of that name in `screens`, imported at its first visit.
 SCREENS = {
     "dispatch": Screen("Dispatch", "water_drop", "Which units to run, and how hard."),
+    "runs": Screen("Runs", "bookmarks", "Saved work: find it, share it, or edit a copy."),
+    "compare": Screen("Compare", "compare_arrows", "Saved work side by side."),
 }
 # In order: dispatch, what-if, schedule, plants, experiments, learn, runs, compare.
 
@@ -33,7 +35,14 @@ def page(address: str) -> Page:
 
 
 def current_page() -> Page:
-    return st.navigation([page(address) for address in SCREENS], position="top")
+    current = st.navigation([page(address) for address in SCREENS], position="top")
+    st.session_state.page_trail = (*st.session_state.get("page_trail", ())[-1:], current.url_path)
+    return current
+
+
+def just_arrived() -> bool:
+    """Whether the script's last run was on another page."""
+    return len(set(st.session_state.get("page_trail", ()))) > 1
 
 
 def go_to(address: str, **query: str) -> NoReturn:

@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from tailrace.commands.bundles import export, import_
 from tailrace.commands.serve import serve
 from tailrace.commands.solve import solve
 
@@ -19,6 +20,8 @@ app = typer.Typer(
 )
 app.command()(serve)
 app.command()(solve)
+app.command()(export)
+app.command("import")(import_)
 
 
 def main() -> None:

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from tailrace.commands.common import file_bytes
+
 
 def export(
     links: Annotated[list[str] | None, typer.Argument(help="Links or ids of saved work. With none, all.")] = None,
@@ -40,12 +42,10 @@ def export(
 
 def import_(file: Annotated[Path, typer.Argument(help="A bundle made by export.")]) -> None:
     """Add the work in a bundle to the store. What is already there is not added again."""
-    from core.model.limits import MAX_FILE_BYTES
     from db.bundles import import_bundle
     from db.store import open_store
 
-    with file.open("rb") as stream:
-        imported = import_bundle(open_store(), stream.read(MAX_FILE_BYTES + 1))
+    imported = import_bundle(open_store(), file_bytes(file))
     print(imported.sentence)
     for items in imported:
         for item in items:

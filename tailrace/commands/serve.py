@@ -1,5 +1,6 @@
 """`tailrace serve`"""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -8,15 +9,28 @@ import typer
 
 def serve(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Beyond loopback it needs TAILRACE_PASSWORD or --public.")
+    ] = "127.0.0.1",
+    public: Annotated[
+        bool,
+        typer.Option("--public", help="For a classroom: no password needed, and each changes only their own work."),
+    ] = False,
     browser: Annotated[bool, typer.Option(help="Open a browser window.")] = True,
 ) -> None:
     """Run the dashboard."""
     from streamlit.web import cli as streamlit_cli
 
     import dashboard
+    from core.model.errors import InputError
+    from dashboard.access.policy import PUBLIC, refusal
 
+    if public:
+        os.environ[PUBLIC] = "1"
+    if reason := refusal(host):
+        raise InputError(reason)
     folder = Path(dashboard.__file__).parent
-    flags = [f"--server.port={port}", *([] if browser else ["--server.headless=true"])]
+    flags = [f"--server.address={host}", f"--server.port={port}", *([] if browser else ["--server.headless=true"])]
     streamlit_cli.main(["run", str(folder / "app.py"), *_checkout_settings(folder), *flags], prog_name="streamlit")
 
 

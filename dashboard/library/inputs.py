@@ -22,11 +22,17 @@ def question(scenario: Scenario, system: System | None) -> str:
         goal = f"The most power from {_quantity(scenario.release or 0.0, shown.flow)}"
     else:
         goal = f"The least water for {_quantity(scenario.load, POWER)}"
-    circumstances = [f"the pool at {shown.length.text(scenario.pool)}"]
-    for state, words in _HELD_STATES.items():
-        if names := [name for name in scenario.plant.unit_names if scenario.state_of(name) is state]:
-            circumstances.append(f"{listing(names)} {words}")
+    circumstances = [f"the pool at {shown.length.text(scenario.pool)}", *_held_units(scenario)]
     return f"{goal} at {scenario.plant.name}, with {listing(circumstances)}."
+
+
+def suggested_name(scenario: Scenario, system: System | None = None) -> str:
+    """What is special about a scenario, such as "10,000 cfs, Unit 2 condensing, DE"."""
+    inputs = given_inputs(scenario, system)
+    parts = [inputs.get("Release") or inputs["Load"], *_held_units(scenario)]
+    if abs(scenario.pool - scenario.plant.elevation_range[1]) > 0.005:
+        parts.append(f"pool {inputs['Pool elevation']}")
+    return ", ".join([*parts, inputs["Solver"]])
 
 
 def given_inputs(scenario: Scenario, system: System | None) -> dict[str, str]:
@@ -53,6 +59,14 @@ def differences(scenarios: Sequence[Scenario], system: System) -> dict[str, list
         | plant_differences([scenario.plant for scenario in scenarios])
         | varying([_settings(scenario) for scenario in scenarios])
     )
+
+
+def _held_units(scenario: Scenario) -> list[str]:
+    return [
+        f"{listing(names)} {words}"
+        for state, words in _HELD_STATES.items()
+        if (names := [name for name in scenario.plant.unit_names if scenario.state_of(name) is state])
+    ]
 
 
 def _table(columns: Sequence[dict[str, str]]) -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.library.deleting import delete, restore
+from dashboard.library.inputs import suggested_name
 from dashboard.library.kinds import VIEWS
 from dashboard.library.labels import byline
 from dashboard.library.links import item_link, set_query, show_link
@@ -19,7 +20,6 @@ from dashboard.widgets.layout import page_heading
 from db.errors import NotStored
 from db.ids import RUN_ID_LENGTH
 from db.items import Item
-from db.summaries import run_summary
 
 
 def show_item(item_id: str) -> None:
@@ -63,7 +63,7 @@ def _show_cached_run(run_id: str) -> None:
         return
     with page_heading("Unsaved run"):
         _edit_button("run", run)
-        save_button(run, run_summary(run))
+        save_button(run, suggested_name(run.scenario))
     st.caption("This run is in the cache, which forgets old runs. Save it for a link that lasts.")
     resolve_name(VIEWS["run"].show)(run)
 

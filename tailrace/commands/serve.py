@@ -14,7 +14,7 @@ def serve(
     ] = "127.0.0.1",
     public: Annotated[
         bool,
-        typer.Option("--public", help="For a classroom: no password needed, and each changes only their own work."),
+        typer.Option("--public", help="For a classroom: no password, and each changes only their own work."),
     ] = False,
     browser: Annotated[bool, typer.Option(help="Open a browser window.")] = True,
 ) -> None:
@@ -31,6 +31,10 @@ def serve(
         raise InputError(reason)
     folder = Path(dashboard.__file__).parent
     flags = [f"--server.address={host}", f"--server.port={port}", *([] if browser else ["--server.headless=true"])]
+    if host in ("0.0.0.0", "::"):
+        # Streamlit's own greeting would ask an outside service for this machine's address.
+        flags.append("--logger.hideWelcomeMessage=true")
+        print(f"Serving Tailrace on port {port} of every address of this machine.", flush=True)
     streamlit_cli.main(["run", str(folder / "app.py"), *_checkout_settings(folder), *flags], prog_name="streamlit")
 
 

@@ -22,7 +22,7 @@ bench: .venv/.dev
 
 # After a change to the dependencies in pyproject.toml.
 pins: .venv/.dev
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --fork-strategy fewest \
 		--custom-compile-command "make pins" pyproject.toml -o requirements.txt
 
 $(BIN)/pip:

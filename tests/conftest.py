@@ -12,3 +12,17 @@ settings.load_profile("seeded")
 def private_store(tmp_path, monkeypatch):
     """No test touches the store of whoever runs it."""
     monkeypatch.setenv("DATABASE_URL", f"sqlite:///{tmp_path / 'store.db'}")
+
+
+@pytest.fixture
+def command(monkeypatch, capfd):
+    """Runs the command line in this process, and returns its exit status, output and error output."""
+    from tailrace.cli import main
+
+    def run(*words):
+        monkeypatch.setattr("sys.argv", ["tailrace", *map(str, words)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capfd.readouterr()
+
+    return run

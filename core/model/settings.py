@@ -29,3 +29,7 @@ class SolverSettings(Model):
     seed: Annotated[int, Range(0, MAX_SEED)] = Field(
         1, title="Seed", description="Fixes the random numbers: the same seed repeats a run exactly."
     )
+
+    def unused_fields(self) -> set[str]:
+        """The settings that have no effect under the present choices."""
+        return set()

@@ -86,7 +86,7 @@ def _passed_marks(passed: float, flow: Measure, extent: float) -> Iterator[Mark]
     yield "Label", 0.0, 0.0, flow.text(passed) + (" (off the scale)" if passed > extent else ""), INK
 
 
-def _template(row_count: int, axis_title: str) -> alt.LayerChart:
+def _template(row_count: int, axis_title: str) -> alt.TopLevelMixin:
     pitch = 38 if row_count <= 6 else 30 if row_count <= 12 else 21
     names = alt.Axis(labelExpr="slice(datum.label, 4)", labelColor=INK, labelLimit=110, ticks=False, domain=False)
     flows = alt.Axis(format=",~f", tickCount=alt.ExprRef("max(2, width / 110)"), grid=True, labelFlush=True)

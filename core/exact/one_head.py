@@ -1,23 +1,18 @@
 """The best dispatch at a fixed head, within windows on total water and net power."""
 
 import math
-import time
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from core.exact.effort import POLISHED, Accuracy, Effort
+from core.exact.fleet import Fleet
 from core.exact.layout import ARC, MAX_COUNTS, MODE, NODE, WAITING, WORK, Curves, Records
 from core.exact.setup import set_up
 from core.exact.tree import Tree, adopt, explore, finish
-from core.model.answer import Floats, Ints
-from core.physics.arrays import TWIN, PlantArrays
-from core.physics.rules import AVAILABLE, CONDENSING, MUST_RUN, Rules
+from core.model.answer import Floats
+from core.physics.rules import Rules
 from core.physics.tables import HeadTables
-from core.progress import Progress
-
-FREE, OFF, ON = -1, 0, 1
-"""A unit's entry in a commitment."""
 
 Window = tuple[float, float]
 ANYTHING: Window = (-math.inf, math.inf)
@@ -34,60 +29,6 @@ class Aim(NamedTuple):
 
 
 MOST_POWER, LEAST_POWER, MOST_WATER, LEAST_WATER = Aim(0.0, 1.0), Aim(0.0, -1.0), Aim(1.0, 0.0), Aim(-1.0, 0.0)
-
-
-class Accuracy(NamedTuple):
-    """A search works towards the fine gap for so many nodes, and then settles for the proof gap."""
-
-    fine_gap: float
-    proof_gap: float
-    polish_nodes: int
-
-
-POLISHED = Accuracy(1e-9, 5e-5, 200)
-
-
-@dataclass
-class Effort:
-    """The time that some searches may take together, and the nodes that they have opened."""
-
-    seconds: float = 20.0
-    progress: Progress | None = None
-    nodes: int = 0
-    started: float = field(default_factory=time.perf_counter)
-
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self.started
-
-    @property
-    def cancelled(self) -> bool:
-        return self.progress is not None and self.progress.cancelled
-
-    @property
-    def spent(self) -> bool:
-        return self.cancelled or self.elapsed >= self.seconds
-
-
-class Fleet:
-    """A plant's units under one period's rules. Make it once for many solves; threads may share it.
-
-    A commitment holds FREE, OFF or ON for each unit. An available unit that is held off still leaks, counts as
-    non-spinning reserve and takes its part in the preferred order.
-    """
-
-    def __init__(self, plant: PlantArrays, rules: Rules, commitment: Ints | None = None) -> None:
-        self.plant, self.rules, self.commitment = plant, rules, commitment
-        held = [FREE] * len(rules.states) if commitment is None else commitment.tolist()
-        ordered, first_alike = set(rules.order.tolist()), dict[tuple[float, ...], int]()
-        columns = (plant.units[:, TWIN], rules.states, rules.leak_shares, rules.draws)
-        rows = []
-        for unit, (twin, state, leak, draw) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            must_run = state == MUST_RUN or held[unit] == ON
-            may_run = state in (AVAILABLE, MUST_RUN) and held[unit] != OFF
-            row = (must_run, may_run, leak, draw, state == CONDENSING and rules.count_condensers, state == AVAILABLE)
-            rows.append((unit if unit in ordered else first_alike.setdefault((twin, *row), unit), *row))
-        self.roster = np.array(rows, np.float64)
 
 
 class Ask(NamedTuple):

@@ -78,7 +78,10 @@ def repair(work: Record, curves: Curves, aim: float, reshuffle: bool) -> float:
         if not work.least_level[unit] <= curves.modes[work.mode[unit]].level <= work.most_level[unit]:
             return -math.inf
     for place in range(1, work.ordered):
-        if curves.modes[work.mode[work.order[place]]].level and not curves.modes[work.mode[work.order[place - 1]]].level:
+        if (
+            curves.modes[work.mode[work.order[place]]].level
+            and not curves.modes[work.mode[work.order[place - 1]]].level
+        ):
             return -math.inf
     least_water, most_water = _window(work, curves, WATER)
     least_power, most_power = _window(work, curves, POWER)

@@ -4,6 +4,7 @@ import math
 
 from core.compiled import inner, kernel
 from core.exact.curves import next_inflection, shape_at
+from core.exact.fleet import DRAW, FIRST_ALIKE, HAS_TO_RUN, LEAK_SHARE, MAY_RUN, SPINS_WHEN_OFF, STANDS_BY
 from core.exact.layout import (
     HIGH,
     LIKENESS,
@@ -21,9 +22,6 @@ from core.exact.layout import (
 from core.model.answer import Floats, Ints
 from core.physics.pieces import END
 from core.physics.tables import CAPABILITY, FULL_FLOW, HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER, HeadTables
-
-# Columns of a roster, which has a row for each unit.
-TWIN, MUST_RUN, MAY_RUN, LEAK_SHARE, DRAW, SPINS_WHEN_OFF, STANDS_BY = range(7)
 
 
 @inner
@@ -96,8 +94,8 @@ def set_up(
     mode = arc = 0
     flow_size = power_size = 0.0
     for unit in range(work.units):
-        bands, twin = tables.first_band[unit + 1] - tables.first_band[unit], int(roster[unit, TWIN])
-        work.least_level[unit], work.most_level[unit] = roster[unit, MUST_RUN], roster[unit, MAY_RUN] * bands
+        bands, twin = tables.first_band[unit + 1] - tables.first_band[unit], int(roster[unit, FIRST_ALIKE])
+        work.least_level[unit], work.most_level[unit] = roster[unit, HAS_TO_RUN], roster[unit, MAY_RUN] * bands
         flow_size += tables.units[unit, FULL_FLOW]
         power_size += tables.units[unit, CAPABILITY]
         if twin < unit:

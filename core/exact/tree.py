@@ -7,7 +7,7 @@ from core.compiled import inner, kernel
 from core.exact.branching import share_out, split_band, split_modes
 from core.exact.cells import take_branch, write_cells
 from core.exact.curves import flow_of, position_of, power_at
-from core.exact.layout import NO_BRANCH, ROOT, Curves, Record, Records
+from core.exact.layout import BAND_SPAN, NO_BRANCH, ROOT, Curves, Record, Records
 from core.exact.relaxation import relax, start_basis
 from core.exact.repair import keep, repair
 from core.exact.tidy import LEVEL, write_tidier
@@ -120,11 +120,13 @@ def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: i
 def adopt(works: Records, curves: Curves, positions: Floats) -> None:
     """Keep the dispatch with its units at these positions, if it can be made lawful."""
     work, power = works[0], 0.0
+    work.loosest = 0
     for unit in range(work.units):
         work.mode[unit] = work.first_mode[unit] + min(int(positions[unit]), work.most_level[unit])
         work.flow[unit] = flow_of(curves.modes[work.mode[unit]], positions[unit])
         power += power_at(curves, work.mode[unit], work.flow[unit])
-    work.loosest = 0
+        if 0 < positions[unit] - int(positions[unit]) < BAND_SPAN:
+            work.loosest = unit
     value = repair(work, curves, power, work.units > 1)
     if value > work.best:
         keep(work, value)

@@ -1,0 +1,74 @@
+"""The optimum from plain numbers, with no messages: the lean path for sweeps and schedules."""
+
+import math
+from typing import NamedTuple
+
+from core.exact.across_heads import HeadSearch
+from core.exact.effort import POLISHED, Accuracy, Effort
+from core.exact.fleet import Fleet, landmarks_of
+from core.exact.one_head import LEAST_POWER, LEAST_WATER, MOST_POWER, Ask, solve_at_head
+from core.model.answer import PROOF_TOLERANCE, Dispatch, Status
+from core.physics.tables import tabulate
+
+
+class Optimum(NamedTuple):
+    status: Status
+    """`infeasible` only where that is proven."""
+    dispatch: Dispatch | None = None
+    net_mw: float | None = None
+    bound: float | None = None
+    """What no dispatch can beat: MW for a release, flow for a load."""
+
+
+def _status(objective: float, bound: float) -> Status:
+    return "optimal" if abs(bound - objective) <= PROOF_TOLERANCE * max(abs(objective), 1.0) else "feasible"
+
+
+def _without_dispatch(bound: float, sign: float) -> Optimum:
+    """`bound` is on what was maximised, which is `sign` times the objective."""
+    if bound == -math.inf:
+        return Optimum("infeasible")
+    return Optimum("not_found", bound=sign * bound if bound < math.inf else None)
+
+
+def pass_release(
+    fleet: Fleet,
+    pool: float,
+    release: float,
+    effort: Effort | None = None,
+    *,
+    least_power: bool = False,
+    accuracy: Accuracy = POLISHED,
+) -> Optimum:
+    """The dispatch that passes a release with the most net power, or with the least."""
+    head, aim = fleet.head(pool, release), LEAST_POWER if least_power else MOST_POWER
+    if not head > 0:
+        return Optimum("infeasible")
+    ask = Ask(aim, (release - fleet.rules.outlet_max, release))
+    found, bound = solve_at_head(fleet, tabulate(fleet.arrays, head), ask, accuracy, effort or Effort())
+    if found is None:
+        return _without_dispatch(bound, aim.power)
+    bound = aim.power * max(bound, aim.power * found.power) + 0.0
+    return Optimum(_status(found.power, bound), Dispatch(found.flows, float(release)), found.power, bound)
+
+
+def meet_load(
+    fleet: Fleet, pool: float, load: float, effort: Effort | None = None, *, first_only: bool = False
+) -> Optimum:
+    """The dispatch that meets a load with the least release; with `first_only`, the first one found."""
+    effort, least, most = effort or Effort(), fleet.rules.min_release, landmarks_of(fleet.plant).most_flow
+    bound = -math.inf
+    # Only at the minimum release may the outlet be open.
+    if (head := fleet.head(pool, least)) > 0:
+        ask = Ask(LEAST_WATER, (least - fleet.rules.outlet_max, least), (load, load))
+        found, limit = solve_at_head(fleet, tabulate(fleet.arrays, head), ask, POLISHED, effort)
+        if found is not None:
+            return Optimum("optimal", Dispatch(found.flows, least), found.power, least)
+        bound = bound if limit == -math.inf else -least
+    search = HeadSearch(fleet, pool, LEAST_WATER, (least, most), effort, (load, load))
+    if least < most:
+        bound = min(max(bound, search.run(first_only)), -least)
+    if search.best is None:
+        return _without_dispatch(bound, -1.0)
+    found, release = search.best
+    return Optimum(_status(release, -bound), Dispatch(found.flows, release), found.power, min(-bound, release))

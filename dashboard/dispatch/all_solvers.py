@@ -15,16 +15,16 @@ from dashboard.charts.dispatch import dispatch_chart, flow_extent
 from dashboard.dispatch.run_view import STOPPED_BY
 from dashboard.dispatch.sentences import objective_measure
 from dashboard.dispatch.solving import finished
+from dashboard.library.session import current_store
 from dashboard.text import gap_text, plain
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
 from dashboard.widgets.layout import show_table
 from db.solving import solve_cached
-from db.store import open_store
 
 
 def show_all_solvers(scenario: Scenario, shown: Measures) -> None:
-    store = open_store()
+    store = current_store()
     scenarios = [scenario.with_algorithm(algorithm) for algorithm in Algorithm]
 
     def solve_each(progress: Progress) -> list[Run]:

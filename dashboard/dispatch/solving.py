@@ -9,8 +9,8 @@ from core.progress import Progress
 from core.run import Run
 from core.scenario import Scenario
 from dashboard.jobs import Outcome, forget_job, job_for, wait_for
+from dashboard.library.session import current_store
 from db.solving import solve_cached
-from db.store import open_store
 
 
 def finished(slot: str, scenario: Scenario, work: Callable[[Progress], Outcome], label: str) -> Outcome:
@@ -25,7 +25,7 @@ def finished(slot: str, scenario: Scenario, work: Callable[[Progress], Outcome],
 
 
 def solved(scenario: Scenario) -> Run:
-    store = open_store()
+    store = current_store()
     return finished("run", scenario, lambda progress: solve_cached(scenario, store, progress), "Solving")
 
 

@@ -1,24 +1,31 @@
 """Dispatch: which units to run, and how hard."""
 
+from functools import partial
+
 import streamlit as st
 
+from core.explain import explained
 from dashboard.dispatch import sentences
 from dashboard.dispatch.all_solvers import show_all_solvers
 from dashboard.dispatch.rule_costs import show_rule_costs
 from dashboard.dispatch.run_view import show_no_dispatch, show_run_details, show_run_figures
 from dashboard.dispatch.scoring import show_scoring
 from dashboard.dispatch.solving import solved, with_holdbacks
-from dashboard.sidebar.draft import draft, shown_measures
+from dashboard.library.inputs import suggested_name
+from dashboard.library.saving import save_button
+from dashboard.sidebar.draft import draft, shown_measures, shown_system
 from dashboard.sidebar.inputs import scenario_sidebar
 from dashboard.widgets.layout import page_heading
 
 
 def show() -> None:
-    page_heading("Dispatch", draft().plant.name)
+    actions = page_heading("Dispatch", draft().plant.name)
     scenario = scenario_sidebar()
     shown = shown_measures(scenario.plant)
     with st.container():
         run = solved(scenario)
+        with actions:
+            save_button(partial(explained, run), suggested_name(scenario, shown_system()))
         if not run.result.has_dispatch:
             show_no_dispatch(run)
             return

@@ -100,7 +100,10 @@ def open_in_dispatch(source: Operation) -> NoReturn:
     go_to("dispatch")
 
 
+def shown_system() -> System | None:
+    """The system that this visitor chose. Until they do, each plant is shown in its own."""
+    return st.session_state.get("shown_system")
+
+
 def shown_measures(plant: Plant) -> Measures:
-    """How this visitor wants a plant's figures shown: in its own system until they choose one."""
-    shown: System | None = st.session_state.get("shown_system")
-    return measures(plant.system, shown)
+    return measures(plant.system, shown_system())

@@ -12,7 +12,7 @@ from core.model.curves import invert, read
 from core.model.measures import POWER, Measure, Measures, System
 from core.model.plant import Plant
 from core.scenario import SETTINGS, Scenario
-from dashboard.sidebar.draft import Draft, draft, shown_measures
+from dashboard.sidebar.draft import Draft, draft, shown_measures, shown_system
 from dashboard.sidebar.plants import plant_picker
 from dashboard.text import plain
 from dashboard.widgets.fields import bound, choice_input, field_input, quantity_input
@@ -49,7 +49,7 @@ def scenario_sidebar(*, target: bool = True, solver: bool = True) -> Scenario:
 def system_switch(plant: Plant) -> None:
     choice_input(
         "Show figures in",
-        st.session_state.get("shown_system", plant.system),
+        shown_system() or plant.system,
         partial(st.session_state.__setitem__, "shown_system"),
         widget=st.segmented_control,
         key="system",

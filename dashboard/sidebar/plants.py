@@ -8,11 +8,11 @@ from core.model.builtin import BUILTIN_PLANTS, builtin_name, builtin_plant
 from core.model.errors import InputError
 from core.model.plant import Plant
 from core.wording import counted
+from dashboard.library.session import current_store
 from dashboard.sidebar.draft import Draft, use_plant
 from dashboard.text import plain
 from dashboard.widgets.fields import bound
 from db.items import Item, Query
-from db.store import open_store
 
 _LOOSE_COPY = "copy"
 _SAVED_PLANTS_LISTED = 500
@@ -20,13 +20,13 @@ _SAVED_PLANTS_LISTED = 500
 
 def _saved_plants() -> list[Item]:
     with suppress(InputError):
-        return open_store().saved.search(Query(kinds=("plant",)), limit=_SAVED_PLANTS_LISTED)
+        return current_store().saved.search(Query(kinds=("plant",)), limit=_SAVED_PLANTS_LISTED)
     return []
 
 
 def _stored(item_id: str) -> Plant | None:
     with suppress(InputError):
-        return open_store().saved.document(item_id)
+        return current_store().saved.document(item_id)
     return None
 
 

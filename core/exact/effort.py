@@ -1,5 +1,6 @@
 """How finely, and for how long, the exact solver searches."""
 
+import math
 import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,6 +27,7 @@ class Effort:
     seconds: float = 20.0
     progress: Progress | None = None
     nodes: int = 0
+    most_nodes: float = math.inf
     started: float = field(default_factory=time.perf_counter)
 
     @property
@@ -38,4 +40,8 @@ class Effort:
 
     @property
     def spent(self) -> bool:
-        return self.cancelled or self.elapsed >= self.seconds
+        return self.cancelled or self.elapsed >= self.seconds or self.nodes >= self.most_nodes
+
+    def share(self, nodes: int) -> "Effort":
+        """For a part of the work: the same clock, and a count of nodes of its own."""
+        return Effort(self.seconds, self.progress, most_nodes=nodes, started=self.started)

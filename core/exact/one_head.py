@@ -105,16 +105,19 @@ def solve_at_head(fleet: Fleet, tables: HeadTables, ask: Ask, accuracy: Accuracy
     units, room = len(fleet.roster), 2 * _NODES_BETWEEN_LOOKS
     cells = np.empty(len(curves.arcs) + 3 * MAX_COUNTS * units, ARC)
     tree = Tree(np.empty(room, NODE), np.empty((room, units)), np.empty(2 * room, WAITING), cells)
-    start = np.zeros(units)
-    while not explore(works, curves, tree, start, _NODES_BETWEEN_LOOKS) and not effort.spent:
+    start, work, before = np.zeros(units), works[0], effort.nodes
+    while True:
+        over = explore(works, curves, tree, start, _NODES_BETWEEN_LOOKS)
+        effort.nodes = before + int(work["solved"])
+        if over or effort.spent:
+            break
         if effort.progress is not None:
             effort.progress.report(effort.elapsed / effort.seconds, "Proving the optimum")
-        if works["nodes"][0] + _NODES_BETWEEN_LOOKS >= len(tree.nodes):
+        if work["nodes"] + _NODES_BETWEEN_LOOKS >= len(tree.nodes):
             if tree.positions.nbytes + tree.nodes.nbytes > _MOST_TREE_BYTES / 2:
                 break
             tree = Tree(_doubled(tree.nodes), _doubled(tree.positions), _doubled(tree.waiting), cells)
-    effort.nodes += int(works["solved"][0])
-    return Verdict(_best_of(works, curves, units, accuracy.polish_nodes > 0), float(works["bound"][0]))
+    return Verdict(_best_of(works, curves, units, accuracy.polish_nodes > 0), float(work["bound"]))
 
 
 def carry_over(fleet: Fleet, tables: HeadTables, ask: Ask, positions: Floats) -> Found | None:

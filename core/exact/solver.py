@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from core.exact.diagnosis import diagnose
 from core.exact.effort import Effort
 from core.exact.fleet import Fleet
 from core.exact.optimum import meet_load, pass_release
@@ -11,6 +12,8 @@ from core.model.builtin import builtin_plant
 from core.model.conditions import Conditions
 from core.physics.rules import rules_of
 from core.progress import Progress
+
+_LEAST_DIAGNOSIS_SECONDS = 5.0
 
 
 @cache
@@ -34,7 +37,8 @@ def solve_exact(conditions: Conditions, settings: ExactSettings, progress: Progr
     if optimum.status in ("feasible", "not_found"):
         stopped_by = "cancelled" if effort.cancelled else "time" if effort.spent else "iterations"
     if optimum.status == "infeasible":
-        message = "No dispatch meets these conditions."
+        warm_up(load_mode=True)
+        message = diagnose(conditions, Effort(max(settings.time_limit, _LEAST_DIAGNOSIS_SECONDS), progress)).message
     elif optimum.status == "not_found":
         message = "The search stopped before it found a dispatch or proved that there is none."
     return Answer(optimum.status, stopped_by, optimum.dispatch, optimum.bound, message, nodes, seconds=seconds)

@@ -1,0 +1,109 @@
+"""What a file leaves open, as questions that a page or a command line can answer."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from core.model.errors import InputError, quote
+
+_ROWS_NAMED = 6
+
+
+class Way(NamedTuple):
+    value: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Settled by reading again with `{key: way.value}`. With no ways, only the file itself can be put right."""
+
+    key: str
+    message: str
+    ways: tuple[Way, ...] = ()
+    rows: tuple[int, ...] = ()
+    chosen: str | None = None
+
+
+class Unsettled(Exception):
+    """Reading cannot go on until the last doubt is settled."""
+
+
+@dataclass
+class Inquiry:
+    """The answers given for one file, and the doubts and notes that reading it brings up."""
+
+    choices: Mapping[str, str] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def ask(
+        self, key: str, message: str, ways: Iterable[Way] = (), rows: Iterable[int] = (), likely: str | None = None
+    ) -> str | None:
+        """The way chosen, or None. A `likely` way is taken unless another is chosen, and a note says so."""
+        ways = tuple(ways)
+        given = self.choices.get(key)
+        way = _find(ways, likely if given is None else given)
+        if given is None and way:
+            self.note(f"{message} Taken: {way.label}.")
+        elif given is not None and not way:
+            message += f" {quote(given)} does not settle it."
+        self.doubts.append(Doubt(key, message, ways, tuple(sorted(set(rows))), way.value if way else None))
+        return self.doubts[-1].chosen
+
+    def insist(
+        self, key: str, message: str, ways: Iterable[Way] = (), rows: Iterable[int] = (), likely: str | None = None
+    ) -> str:
+        chosen = self.ask(key, message, ways, rows, likely)
+        if chosen is None:
+            raise Unsettled
+        return chosen
+
+    def stop_if_open(self) -> None:
+        if any(doubt.chosen is None for doubt in self.doubts):
+            raise Unsettled
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+
+def _find(ways: Sequence[Way], value: str | None) -> Way | None:
+    if value is None:
+        return None
+    alike = [way for way in ways if way.value.casefold() == value.strip().casefold()]
+    return next((way for way in ways if way.value == value), alike[0] if alike else None)
+
+
+def rows_text(rows: Iterable[int]) -> str:
+    """Such as `row 4` or `rows 4 to 9, 12 and 15`."""
+    numbers = sorted(set(rows))
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    parts: list[str] = []
+    for run in runs[:_ROWS_NAMED]:
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
+    if rest := sum(map(len, runs[_ROWS_NAMED:])):
+        parts.append(f"{rest:,} more")
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(parts)}"
+
+
+def listing(words: Sequence[str], joint: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def parse_choices(options: Iterable[str]) -> dict[str, str]:
+    """Command-line options, each `KEY=VALUE`."""
+    choices: dict[str, str] = {}
+    for option in options:
+        key, equals, value = option.partition("=")
+        key = key.strip().lower()
+        if not equals:
+            raise InputError(f"{quote(option)} needs an equals sign, as in release=TotalRelease or gaps=interpolate")
+        if choices.setdefault(key, value) != value:
+            raise InputError(f"{quote(key)} is given twice, as {quote(choices[key])} and as {quote(value)}")
+    return choices

@@ -1,0 +1,173 @@
+"""From timed rows to steps in order: repeated times, clock changes, uneven steps and gaps."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import count, pairwise
+from typing import NamedTuple
+
+from core.files.doubts import Inquiry, Way, listing, rows_text
+from core.files.series.clock import repeated_hours, skipped_hours, usual_step
+from core.files.series.stamps import Timed
+from core.files.tables.sheet import Row, cell_text
+from core.files.tables.table import Column, Table
+from core.model.errors import quote
+from core.model.limits import MAX_STEPS
+from core.model.series import HOUR, LONGEST_STEP, SHORTEST_STEP, duration_text, time_text
+
+FILLS = (Way("interpolate", "Fill them on a straight line"), Way("hold", "Repeat the value before"))
+_MOST_KINDS = 200
+
+
+class Step(NamedTuple):
+    instant: datetime
+    """On a clock that never changes."""
+    time: datetime
+    row: Row | None
+    """None for a step that fills a gap."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    steps: list[Step]
+    length: timedelta | None
+    """None when there is only one."""
+
+
+def in_order(timed: list[Timed], table: Table, roles: dict[str, Column], inquiry: Inquiry) -> Steps:
+    """One row for each time, earliest first."""
+    length = usual_step([item.time for item in timed])
+    for round_ in count(1):
+        steps, changes = _on_steady_clock(timed, length, inquiry.choices.get("clock", "").lower() != "steady")
+        counts = Counter(step.instant for step in steps)
+        if len(counts) == len(steps):
+            break
+        key = "repeats" if round_ == 1 else f"repeats-{round_}"
+        kept = _settle_repeats(key, steps, counts, table, roles, inquiry)
+        timed = [item for item in timed if item.row.number in kept]
+    if changes or "clock" in inquiry.choices:
+        ways = [
+            Way("changes", "daylight saving, with days of 23 or 25 hours"),
+            Way("steady", "the clock never changes"),
+        ]
+        message = f"An hour is skipped or repeated where clocks change, at {listing(changes[:4]) or 'night'}."
+        inquiry.insist("clock", message, ways, likely="changes")
+    ordered = sorted(steps, key=lambda step: step.instant)
+    if ordered != steps:
+        inquiry.note("The rows were not in order of time, and have been sorted.")
+    return Steps(ordered, usual_step([step.instant for step in ordered]))
+
+
+def _on_steady_clock(timed: list[Timed], length: timedelta | None, may_change: bool) -> tuple[list[Step], list[str]]:
+    """The steps in the file's order, and where the clock changed."""
+    times = [item.time for item in timed]
+    if times[0].tzinfo or not may_change or not length:
+        return [Step(item.time, *item) for item in timed], []
+    skipped, repeated = skipped_hours(times, length), repeated_hours(times, length)
+    newest_first = sum(later < earlier for earlier, later in pairwise(times)) > 0.8 * len(times)
+    flagged = {time for time in times if time.fold}
+    steps, seen = [], set()
+    for time, row in reversed(timed) if newest_first else timed:
+        again = bool(time.fold if time in flagged else time in seen)
+        again = again and any(start <= time < start + HOUR for start in repeated)
+        seen.add(time)
+        shift = bisect_right(repeated, time - HOUR) + again - bisect_right(skipped, time)
+        steps.append(Step(time + shift * HOUR, time.replace(fold=0), row))
+    return steps[::-1] if newest_first else steps, [time_text(start) for start in sorted(skipped + repeated)]
+
+
+def _settle_repeats(
+    key: str, steps: list[Step], counts: Counter[datetime], table: Table, roles: dict[str, Column], inquiry: Inquiry
+) -> set[int]:
+    """The numbers of the rows to keep. Repeats are never averaged."""
+    rows = [(step.instant, step.row) for step in steps if step.row]
+    repeats = [(instant, row) for instant, row in rows if counts[instant] > 1]
+    first = next(step for step in steps if counts[step.instant] > 1)
+    message = (
+        f"{time_text(first.time)} comes {counts[first.instant]} times, "
+        f"in {rows_text(row.number for instant, row in repeats if instant == first.instant)}"
+    )
+    if others := sum(times > 1 for times in counts.values()) - 1:
+        message += f", and {others:,} other {'time repeats' if others == 1 else 'times repeat'} too"
+    ways = [Way("first", "Keep the first row of each time"), Way("last", "Keep the last row of each time")]
+    kinds: dict[str, str] = {}
+    if column := _telling_column(
+        repeats, [c for c in table.columns if c.index not in {r.index for r in roles.values()}]
+    ):
+        kinds = {f"{column.title}={kind}": kind for kind in (cell_text(row.at(column.index)) for _, row in repeats)}
+        message += f". The column {quote(column.title)} tells them apart: {listing([*map(quote, kinds.values())][:8])}"
+        ways = [Way(value, f"Keep the rows where {column.title} is {kind or 'empty'}") for value, kind in kinds.items()]
+    chosen = inquiry.insist(key, f"{message}.", ways, (row.number for _, row in repeats))
+    if column is None:
+        return set({instant: row.number for instant, row in (rows if chosen == "last" else rows[::-1])}.values())
+    # Where repeats are the rule, a lone row of another kind is no stand-in for the kind that was chosen.
+    suspects = rows if 2 * len(repeats) > len(rows) else repeats
+    dropped = {row.number for _, row in suspects if cell_text(row.at(column.index)) != kinds[chosen]}
+    return {row.number for _, row in rows} - dropped
+
+
+def _telling_column(repeats: list[tuple[datetime, Row]], columns: list[Column]) -> Column | None:
+    """The column with few values that best separates the rows of one time."""
+    times = Counter(instant for instant, _ in repeats)
+    best, most = None, len(times)
+    for column in columns:
+        pairs = {(instant, row.at(column.index)) for instant, row in repeats}
+        kinds = {cell_text(cell) for cell in {cell for _, cell in pairs}}
+        is_label = len(times) > 1 or not any(kind.replace(".", "").isdigit() for kind in kinds)
+        if is_label and 1 < len(kinds) <= min(max(times.values()), _MOST_KINDS) and len(pairs) > most:
+            best, most = column, len(pairs)
+    return best
+
+
+def evenly_spaced(ordered: Steps, inquiry: Inquiry) -> Steps:
+    """Equal steps from the first to the last, with a rowless step for each one that a gap lacks."""
+    steps, length = ordered.steps, ordered.length
+    if length is None:
+        return ordered
+    if not SHORTEST_STEP <= length <= LONGEST_STEP:
+        rows = next(_numbers(pair) for pair in pairwise(steps) if pair[1].instant - pair[0].instant == length)
+        message = (
+            f"Steps must be from 5 minutes to a day, but these are {duration_text(length)}: see {rows_text(rows)}."
+        )
+        inquiry.insist("step", message, rows=rows)
+    steps = _on_the_beat(steps, length, inquiry)
+    gaps = [index for index in range(1, len(steps)) if steps[index].instant - steps[index - 1].instant > length]
+    total = (steps[-1].instant - steps[0].instant) // length + 1
+    if gaps and len(steps) <= MAX_STEPS:
+        start, end = max(pairwise([0, *gaps, len(steps)]), key=lambda span: span[1] - span[0])
+        rows = _numbers([steps[index + side] for index in gaps for side in (-1, 0)])
+        missing, before, after = total - len(steps), steps[gaps[0] - 1], steps[gaps[0]]
+        message = (
+            f"{missing:,} {'step' if missing == 1 else 'steps'} of {duration_text(length)} "
+            f"{'is' if missing == 1 else 'are'} missing, beside {rows_text(rows)}. "
+            f"The {'first gap' if gaps[1:] else 'gap'} is from {time_text(before.time)} to {time_text(after.time)}."
+        )
+        longest = Way("longest", f"Keep only the longest unbroken stretch, {end - start:,} steps")
+        if inquiry.insist("gaps", message, [*(FILLS if total <= MAX_STEPS else ()), longest], rows) == "longest":
+            return Steps(steps[start:end], length)
+    if total > MAX_STEPS:
+        inquiry.insist("step", f"The series has {total:,} steps, more than the limit of {MAX_STEPS:,}.")
+    filled = [
+        Step(step.instant + index * length, step.time + index * length, None) if index else step
+        for step, following in pairwise(steps)
+        for index in range((following.instant - step.instant) // length)
+    ]
+    return Steps([*filled, steps[-1]], length)
+
+
+def _on_the_beat(steps: list[Step], length: timedelta, inquiry: Inquiry) -> list[Step]:
+    phases = [(step.instant - steps[0].instant) % length for step in steps]
+    beat = Counter(phases).most_common(1)[0][0]
+    if odd := [step for step, phase in zip(steps, phases, strict=True) if phase != beat]:
+        message = (
+            f"Most steps are {duration_text(length)} long, but not at {rows_text(_numbers(odd))}, "
+            f"where the first time is {time_text(odd[0].time)}."
+        )
+        inquiry.insist("uneven", message, [Way("skip", "Leave these rows out")], _numbers(odd))
+    return [step for step, phase in zip(steps, phases, strict=True) if phase == beat]
+
+
+def _numbers(steps: Iterable[Step]) -> list[int]:
+    return [step.row.number for step in steps if step.row]

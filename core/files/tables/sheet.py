@@ -1,0 +1,86 @@
+"""A file's cells as they stand, before any header is looked for."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from core.model.errors import InputError
+
+MAX_ROWS = 400_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 3_000_000
+
+Cell = str | float | datetime | timedelta | None
+"""Text keeps its spaces, and is never blank. A time of day is a span since midnight."""
+
+
+class Percentage(float):
+    """A workbook's number in percent format: 90.0 for a cell that shows 90%."""
+
+
+class Row(NamedTuple):
+    number: int
+    """As a spreadsheet shows it, from 1."""
+    cells: tuple[Cell, ...]
+
+    def at(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else None
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell is not None]
+
+
+@dataclass
+class Sheet:
+    name: str | None = None
+    """None for a text file."""
+    rows: list[Row] = field(default_factory=list)
+    """Only those that hold something."""
+    comments: list[Row] = field(default_factory=list)
+    separator: str | None = None
+    code_page: str | None = None
+    """Named only when it had to be guessed."""
+
+
+class Allowance:
+    """Counts what one file holds, and refuses it as soon as that is too much."""
+
+    def __init__(self) -> None:
+        self.rows = self.cells = 0
+
+    def row(self, number: int, cells: Iterable[Cell]) -> Row | None:
+        """The row without its empty end, or None if that leaves nothing."""
+        kept = [None if isinstance(cell, str) and not cell.strip() else cell for cell in cells]
+        while kept and kept[-1] is None:
+            kept.pop()
+        if len(kept) > MAX_COLUMNS:
+            raise InputError(f"row {number} has more than the limit of {MAX_COLUMNS:,} columns")
+        self.rows += bool(kept)
+        self.cells += len(kept)
+        if self.rows > MAX_ROWS:
+            raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows")
+        if self.cells > MAX_CELLS:
+            raise InputError(f"the file has more than the limit of {MAX_CELLS:,} cells")
+        return Row(number, tuple(kept)) if kept else None
+
+
+def cell_text(cell: Cell) -> str:
+    """As a person would read it, on one line."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}{'%' if isinstance(cell, Percentage) else ''}"
+    return "" if cell is None else " ".join(unicodedata.normalize("NFC", str(cell)).replace("\0", "").split())
+
+
+def words_of(title: str) -> str:
+    """A title as plain small words: `TotalRelease` and `total_release*` both give `total release`."""
+    bare = "".join(sign for sign in unicodedata.normalize("NFKD", title[:200]) if not unicodedata.combining(sign))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare).casefold()
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))
+
+
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

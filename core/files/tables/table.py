@@ -1,0 +1,192 @@
+"""A sheet's table: its header, found under any preamble, and the rows below it."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from core.files.doubts import Inquiry, Way, rows_text
+from core.files.tables.delimited import read_delimited
+from core.files.tables.numbers import Written, is_number, marks_shown, written
+from core.files.tables.sheet import Row, Sheet, cell_text, column_letter, words_of
+from core.files.tables.times import is_time, zone_of
+from core.files.tables.units import Symbol, split_unit, symbol_of
+from core.files.tables.workbook import read_workbook
+from core.files.text import check_size
+from core.model.errors import InputError, quote
+
+_HEADER_SEARCH_CELLS = 20_000
+_SUMMARY = re.compile(r"(grand |sub ?|plant )?(totals?|sum|summe|mean|average|avg|min|minimum|max|maximum|count)( .*)?")
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    title: str
+    """As the file has it, made distinct."""
+    words: str
+    """The title as plain small words, without its unit."""
+    unit: Symbol | None = None
+    strange_unit: str | None = None
+    group: str = ""
+    """The heading above the title, if there is one."""
+
+    @classmethod
+    def titled(cls, title: str, index: int = 0, group: str = "") -> "Column":
+        name, unit, strange = split_unit(title)
+        return cls(index, title, words_of(name), unit, strange, group)
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    columns: list[Column]
+    rows: list[Row]
+
+    def numbers(
+        self, column: Column, rows: Sequence[Row], inquiry: Inquiry
+    ) -> list[tuple[float, Symbol | None] | None]:
+        """Each row's number, with any unit in its cell. One such as 1,234 is read by the numbers around it."""
+        numbers = [written(row.at(column.index)) for row in rows]
+        unsure = {row: number for row, number in zip(rows, numbers, strict=True) if number and number.ambiguous}
+        mark = self._decimal_mark(column, marks_shown(numbers), unsure, inquiry) if unsure else "point"
+        return [number and (number.value(mark), number.unit) for number in numbers]
+
+    def _decimal_mark(self, column: Column, shown: set[str], unsure: dict[Row, Written], inquiry: Inquiry) -> str:
+        shown = shown or self._marks_shown
+        if len(shown) == 1:
+            return next(iter(shown))
+        row, number = next(iter(unsure.items()))
+        text = cell_text(row.at(column.index))
+        between_commas = self.sheet.separator == "," and not shown
+        if between_commas and "." in text:
+            return "point"
+        if asked := [doubt for doubt in inquiry.doubts if doubt.key == "decimal"]:
+            return asked[0].chosen or "point"
+        rows = [row.number for row in unsure]
+        message = f"In {quote(column.title)}, {rows_text(rows)}, a number such as {text} can be read in two ways."
+        ways = [Way(mark, f"{text} is {number.value(mark):.12g} (decimal {mark})") for mark in ("point", "comma")]
+        return inquiry.insist("decimal", message, ways, rows, "point" if between_commas else None)
+
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        return marks_shown(written(cell) for row in self.rows[:500] for cell in row.cells[:100])
+
+    def check_widths(self, rows: Sequence[Row], inquiry: Inquiry) -> None:
+        """An unquoted comma inside a number splits it, and moves every cell after it."""
+        width = self.columns[-1].index + 1
+        wide = [row.number for row in rows if len(row.cells) > width] if self.sheet.separator else []
+        if wide:
+            message = (
+                f"There are more cells than headers in {rows_text(wide)}. "
+                "A number such as 1,234 or 12,5 needs quotation marks where commas also part the cells."
+            )
+            inquiry.insist("extra-cells", message, [Way("ignore", "Ignore the cells beyond the last header")], wide)
+
+
+def read_sheets(content: bytes) -> Iterator[Sheet]:
+    """The sheets of a workbook, or the one of a text file. The content tells which, not the file's name."""
+    check_size(content)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "this is an old Excel workbook (.xls), or one with a password: save it as .xlsx or CSV, with no password"
+        )
+    return read_workbook(content) if content.startswith(b"PK\x03\x04") else iter([read_delimited(content)])
+
+
+def is_summary(row: Row) -> bool:
+    """Whether this is a line of totals or averages."""
+    label = next((cell for cell in row.filled if not is_number(cell)), None)
+    return isinstance(label, str) and bool(_SUMMARY.fullmatch(words_of(label)))
+
+
+def find_table(sheet: Sheet, knows: Callable[[Column], object]) -> Table | None:
+    """The header is the row of words with most titles that the caller `knows`; then the widest, nearest to data."""
+    top = _top_rows(sheet)
+    has_data = [any(is_number(cell) or is_time(cell) for cell in row.filled) for row in top]
+
+    def merit(position: int) -> tuple[int, int, bool]:
+        titles = [cell_text(cell) for cell in top[position].filled]
+        known = sum(bool(knows(Column.titled(title))) for title in titles)
+        return known, len(titles), any(has_data[position + 1 : position + 2])
+
+    candidates = [position for position, row in enumerate(top) if _could_be_header(row)]
+    over_data = [position for position in candidates if any(has_data[position + 1 : position + 5])]
+    position = max(over_data + [position for position in candidates if merit(position)[0] > 1], key=merit, default=None)
+    if position is None or (not merit(position)[0] and sum(has_data[:position]) > sum(has_data[position:])):
+        return _headless(sheet) if any(has_data) else None
+
+    header, rows = top[position], sheet.rows[position + 1 :]
+    titles = [cell_text(cell) for cell in header.cells]
+    above = top[position - 1] if position and top[position - 1].number == header.number - 1 else None
+    groups = _spread([cell_text(cell) for cell in above.cells]) if above and len(above.cells) > 1 else []
+    if rows and _continues_header(rows[0], titles):
+        titles, rows = _joined(titles, [cell_text(cell) for cell in rows[0].cells]), rows[1:]
+    return Table(sheet, _columns(titles, groups), [row for row in rows if row.cells != header.cells])
+
+
+def _top_rows(sheet: Sheet) -> list[Row]:
+    cells = 0
+    for position, row in enumerate(sheet.rows):
+        cells += len(row.cells)
+        if cells > _HEADER_SEARCH_CELLS:
+            return sheet.rows[:position]
+    return sheet.rows
+
+
+def _could_be_header(row: Row) -> bool:
+    cells = row.filled
+    numbers = sum(map(is_number, cells))
+    return len(cells) > 1 and 2 * numbers < len(cells) and not any(map(is_time, cells))
+
+
+def _continues_header(row: Row, titles: list[str]) -> bool:
+    """A row of units, or of titles such as Min and Max under a heading that spans them."""
+    if any(is_number(cell) or is_time(cell) for cell in row.filled):
+        return False
+    texts = [cell_text(cell) for cell in row.cells]
+    spans = len(texts) > len(titles) or any(text and not title for text, title in zip(texts, titles, strict=False))
+    return any(map(symbol_of, texts)) or (spans and len(row.filled) > 1)
+
+
+def _joined(titles: list[str], lower: list[str]) -> list[str]:
+    width = max(len(titles), len(lower))
+    titles, lower = (texts + [""] * (width - len(texts)) for texts in (titles, lower))
+    joined = []
+    for title, heading, below in zip(titles, _spread(titles), lower, strict=True):
+        if title and words_of(below) != "min" and (symbol_of(below) or zone_of(below)):
+            joined.append(f"{title} ({below.strip('()[]')})")
+        elif re.fullmatch(r"|[-–(\[ )\]]+|units?|.*(yy|hh).*", below, re.IGNORECASE):
+            joined.append(title)
+        else:
+            joined.append(f"{heading} {below}".strip())
+    return joined
+
+
+def _spread(headings: list[str]) -> list[str]:
+    """A merged heading stands only in its first cell."""
+    spread: list[str] = []
+    for heading in headings:
+        spread.append(heading or (spread[-1] if spread else ""))
+    return spread
+
+
+def _columns(titles: list[str], groups: list[str]) -> list[Column]:
+    columns, seen = [], Counter[str]()
+    for index, title in enumerate(titles):
+        group = groups[min(index, len(groups) - 1)] if groups else ""
+        column = Column.titled(title or group, index, group if title else "")
+        name = column.title or f"Column {column_letter(index)}"
+        seen[name] += 1
+        distinct = name if seen[name] == 1 else f"{name} [{column_letter(index)}]"
+        columns.append(Column(index, distinct, column.words, column.unit, column.strange_unit, column.group))
+    return columns
+
+
+def _headless(sheet: Sheet) -> Table:
+    """A header may be the last comment. Without one, the columns go by their letters."""
+    width = Counter(len(row.cells) for row in sheet.rows).most_common(1)[0][0]
+    comments = [row for row in sheet.comments if len(row.cells) == width and _could_be_header(row)]
+    titles = [cell_text(cell) for cell in comments[-1].cells] if comments else [""] * width
+    return Table(sheet, _columns(titles, []), sheet.rows)

@@ -1,0 +1,87 @@
+"""Units of measure as people write them in headers and cells."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from core.model.measures import System, measures
+
+Kind = Literal["flow", "length", "volume", "power", "energy", "price", "share", "duration", "money"]
+
+
+class Symbol(NamedTuple):
+    label: str
+    kind: Kind
+    size: float = 1.0
+    """In the usual unit of its kind and system: 1000 for kcfs."""
+    system: System | None = None
+
+    def factor(self, system: System) -> float:
+        """From this unit to the one in which a plant of that system is kept."""
+        return self.size * (getattr(measures(self.system, system), self.kind).factor if self.system else 1.0)
+
+
+_MONEY = r"(?:us\$|[ac]?\$|€|£|usd|eur|gbp|cad|aud|nzd|chf|nok|sek|brl|r\$|dollars?)"
+_SPELLINGS = {
+    Symbol("cfs", "flow", 1, System.US): r"cfs|cusecs?|(?:ft3|cuft|cubicf(?:ee|oo)t)/?s(?:ec(?:ond)?)?",
+    Symbol("kcfs", "flow", 1000, System.US): r"kcfs|(?:1,?000|thousand)(?:cfs|ft3/s)",
+    Symbol("gpm", "flow", 231 / 1728 / 60, System.US): r"gpm|gal/min",
+    Symbol("acre-ft/day", "flow", 43_560 / 86_400, System.US): r"(?:af|acre?f(?:ee)?t)/d(?:ay)?",
+    Symbol("m³/s", "flow", 1, System.SI): r"cms|cumecs?|(?:m3|cubicmet(?:er|re)s)/?s(?:ec(?:ond)?)?1?",
+    Symbol("m³/h", "flow", 1 / 3600, System.SI): r"m3/h(?:r|our)?",
+    Symbol("L/s", "flow", 1e-3, System.SI): r"l/s(?:ec)?|lps",
+    Symbol("ft", "length", 1, System.US): r"(?:ft|feet|foot)(?:,?(?:a?msl|asl|ngvd\d*|navd\d*))?",
+    Symbol("m", "length", 1, System.SI): r"(?:m|met(?:er|re)s?)(?:,?(?:a?msl|asl|aod|snm|um))?",
+    Symbol("cm", "length", 0.01, System.SI): r"cm",
+    Symbol("acre-ft", "volume", 1, System.US): r"af|ac(?:re)?f(?:ee|oo)?t",
+    Symbol("kaf", "volume", 1e3, System.US): r"[kt]af|(?:1,?000|thousand)(?:af|acref(?:ee)?t)",
+    Symbol("maf", "volume", 1e6, System.US): r"maf|million(?:af|acref(?:ee)?t)",
+    Symbol("hm³", "volume", 1, System.SI): r"hm3|mm3|mcm|gl|(?:million|mio|106)m3",
+    Symbol("1000 m³", "volume", 1e-3, System.SI): r"1,?000m3|dam3",
+    Symbol("m³", "volume", 1e-6, System.SI): r"m3",
+    Symbol("km³", "volume", 1e3, System.SI): r"km3",
+    Symbol("MW", "power"): r"mw|megawatts?",
+    Symbol("kW", "power", 1e-3): r"kw|kilowatts?",
+    Symbol("GW", "power", 1e3): r"gw",
+    Symbol("hp", "power", 0.746e-3): r"hp",
+    Symbol("MWh", "energy"): r"mwh",
+    Symbol("kWh", "energy", 1e-3): r"kwh",
+    Symbol("GWh", "energy", 1e3): r"gwh",
+    Symbol("per MWh", "price"): rf"{_MONEY}?/mwhr?|{_MONEY}mwh",
+    Symbol("per kWh", "price", 1000): rf"{_MONEY}?/kwh",
+    Symbol("cents per kWh", "price", 10): r"(?:c|ct|cents?|¢|p)/kwh",
+    Symbol("%", "share"): r"%|percent|pct",
+    Symbol("fraction", "share", 100): r"fraction|pu|/unit",
+    Symbol("h", "duration"): r"h|hrs?|hours?",
+    Symbol("minutes", "duration", 1 / 60): r"mins?|minutes?",
+    Symbol("days", "duration", 24): r"days?",
+    Symbol("money", "money"): _MONEY,
+}
+SYMBOLS = {symbol.label: symbol for symbol in _SPELLINGS}
+_ANY = re.compile("|".join(f"({spelling})" for spelling in _SPELLINGS.values()))
+_BY_GROUP = dict(enumerate(_SPELLINGS, start=1))
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# These are ordinary words of a title too, so they count as units only in brackets.
+_ALSO_WORDS = {"min", "h", "hr", "hour", "day", "minute", "hp"}
+
+
+def symbol_of(text: str) -> Symbol | None:
+    plain = re.sub(r"per(?!cent)", "/", unicodedata.normalize("NFKC", text[:40]).casefold())
+    match = _ANY.fullmatch(re.sub(r"^in |[\s.^*_·()\[\]−-]", "", plain))
+    return _BY_GROUP[match.lastindex or 0] if match else None
+
+
+def split_unit(title: str) -> tuple[str, Symbol | None, str | None]:
+    """A title without its unit; the unit; and, if there is none, any bracket that looks like an unknown one."""
+    title = unicodedata.normalize("NFKC", title[:200])
+    strange = None
+    for bracket in _BRACKETED.finditer(title):
+        if symbol := next(filter(None, map(symbol_of, [bracket[1], *bracket[1].split(",")])), None):
+            return f"{title[: bracket.start()]} {title[bracket.end() :]}".strip(), symbol, None
+        if re.fullmatch(r"[^\W\d]{1,4}\d?|\S+/\S+|.*\b(?:cfs|ft|m3|MW)\b.*", bracket[1].strip()):
+            strange = bracket[1].strip()
+    for gap in re.finditer(r"[\s_,]+(?:in )?|(?<=[a-z])(?=[A-Z%])", title):
+        ending = title[gap.end() :]
+        if ending.casefold() not in _ALSO_WORDS and (symbol := symbol_of(ending)):
+            return title[: gap.start()], symbol, None
+    return title, None, strange

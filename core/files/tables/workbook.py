@@ -1,0 +1,96 @@
+"""Excel workbooks, read within fixed bounds of time and memory."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from core.files.guard import unescaped
+from core.files.tables.sheet import MAX_CELLS, Allowance, Cell, Percentage, Sheet
+from core.model.errors import InputError
+
+_MAX_UNPACKED_BYTES = 200 * 2**20
+_MAX_PARTS = 2_000
+_MAX_TAGS = 8_000_000
+# Rows are parsed and dropped one by one. Everything else, such as styles or one endless row, stays in memory.
+_MAX_TAGS_HELD = 400_000
+_MAX_CELLS_PASSED = 4 * MAX_CELLS
+_CHUNK = 2**18
+_TOO_LARGE = "the workbook unpacks to more than can be read: save just the sheet that you need, or save it as CSV"
+
+
+def read_workbook(content: bytes) -> Iterator[Sheet]:
+    """The visible sheets, each read only when it is asked for."""
+    from openpyxl import load_workbook
+
+    with _damage_explained():
+        _check_archive(content)
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    allowance, passed = Allowance(), 0
+    source: Any
+    for source in book.worksheets:
+        if source.sheet_state != "visible":
+            continue
+        sheet = Sheet(source.title)
+        with _damage_explained():
+            # The size that a sheet declares is often wrong, and may be a million rows of nothing.
+            source.reset_dimensions()
+            for number, cells in enumerate(source.iter_rows(), start=1):
+                passed += len(cells) + 1
+                if passed > _MAX_CELLS_PASSED:
+                    raise InputError(_TOO_LARGE)
+                if cells and (row := allowance.row(number, map(_value, cells))):
+                    sheet.rows.append(row)
+        yield sheet
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # A damaged archive can fail in any of zip, XML and openpyxl, with any exception.
+        raise InputError("the workbook is damaged: open it in a spreadsheet and save it again as .xlsx") from error
+
+
+def _check_archive(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts, names = archive.infolist(), archive.namelist()
+        if "content.xml" in names or "xl/workbook.bin" in names:
+            raise InputError("this is an OpenDocument (.ods) or binary (.xlsb) workbook: save it as .xlsx or CSV")
+        if not any(name.startswith("xl/") for name in names):
+            raise InputError("this is an archive, not a workbook: unpack it and give the file inside")
+        if len(parts) > _MAX_PARTS or sum(part.file_size for part in parts) > _MAX_UNPACKED_BYTES:
+            raise InputError(_TOO_LARGE)
+        tags = held = 0
+        for part in parts:
+            with archive.open(part) as stream:
+                while chunk := stream.read(_CHUNK):
+                    count = chunk.count(b"<")
+                    tags += count
+                    streamed = any(mark in chunk for mark in (b"<row", b":row ", b"si>", b"<c r="))
+                    held += 0 if streamed else count
+                    if tags > _MAX_TAGS or held > _MAX_TAGS_HELD:
+                        raise InputError(_TOO_LARGE)
+
+
+def _value(cell: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        return None
+    if isinstance(value, str | bool):
+        return unescaped(str(value)).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    if isinstance(value, int | float):
+        is_percent = cell.number_format.endswith("%") and not cell.number_format.endswith("\\%")
+        return Percentage(Decimal(repr(value)) * 100) if is_percent else float(value)
+    if isinstance(value, time):
+        return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return datetime.combine(value, time())
+    return value

@@ -9,7 +9,7 @@ import math
 from core.compiled import inner
 from core.exact.cells import are_kin
 from core.exact.curves import position_of, power_at
-from core.exact.layout import BETWEEN_LEVELS, MAX_COUNTS, OWN_GROUP, POWER, Curves, Record
+from core.exact.layout import BETWEEN_LEVELS, MAX_COUNTS, OWN_GROUP, POWER, Curves, Record, Records
 
 _WHOLE = 1e-9
 """A count this near to a whole number is one."""
@@ -18,13 +18,16 @@ _CLEARLY_SPLIT = 1e-3
 
 
 @inner
-def share_out(work: Record, curves: Curves) -> None:
+def share_out(work: Record, curves: Curves, cells: Records) -> None:
     """Deal each group's points to its units, highest first, and round each unit's mixture to one mode."""
     points = 0
     for row in range(work.groups + work.rules + work.counts):
         work.direction[row] = work.weight[row]
         if work.basic_group[row] >= 0 and work.weight[row] > 1e-13:
-            work.basic_position[row] = position_of(curves.modes[work.basic_mode[row]], work.basic_flow[row])
+            cell = cells[work.basic_cell[row]]
+            position = position_of(curves.modes[cell.mode], work.basic_flow[row])
+            # A point on a threshold belongs to the side on which the programme counts it.
+            work.basic_position[row] = max(min(position, cell.ceiling - 1e-13), cell.floor + 1e-13)
             work.touched[points] = row
             points += 1
         else:
@@ -48,7 +51,7 @@ def share_out(work: Record, curves: Curves) -> None:
             flow += share * work.basic_flow[top]
             power += share * work.basic_power[top]
             if share > heaviest:
-                heaviest, work.mode[unit] = share, work.basic_mode[top]
+                heaviest, work.mode[unit] = share, cells[work.basic_cell[top]].mode
             if share > _WHOLE:
                 work.mix_low[unit] = work.basic_position[top]
                 work.mix_high[unit] = max(work.mix_high[unit], work.basic_position[top])
@@ -113,7 +116,7 @@ def split_modes(work: Record, curves: Curves, node: Record) -> bool:
 
 
 @inner
-def split_band(work: Record, curves: Curves, node: Record) -> bool:
+def split_band(work: Record, curves: Curves, nodes: Records) -> bool:
     """Split the band of the unit whose mixture lies farthest from its curve. False if there is nothing to split."""
     unit = work.loosest
     low, high = work.mix_low[unit], work.mix_high[unit]
@@ -121,4 +124,12 @@ def split_band(work: Record, curves: Curves, node: Record) -> bool:
         return False
     margin = (high - low) / 10
     threshold = min(max(position_of(curves.modes[work.mode[unit]], work.flow[unit]), low + margin), high - margin)
-    return _consider(work, node, work.group[unit], threshold, 1.0, 0.0) > 0
+    # Next to a threshold already drawn, a new one would only nudge the units that wait on the old.
+    for row in range(work.counts):
+        drawn = nodes[work.count_branch[row] >> 1]
+        if abs(drawn.threshold - threshold) < margin / 2 and are_kin(
+            work, drawn.kinship, drawn.group, work.group[unit]
+        ):
+            threshold = drawn.threshold
+            break
+    return _consider(work, nodes[work.nodes], work.group[unit], threshold, 1.0, 0.0) > 0

@@ -84,7 +84,7 @@ def write_cells(work: Record, curves: Curves, nodes: Records, cells: Records) ->
                         continue
                     cells[free] = curves.arcs[row]
                     cell = cells[free]
-                    cell.counted = counted
+                    cell.counted, cell.floor, cell.ceiling = counted, low, min(high, top)
                     if cell.start < start:
                         cell.start = start
                         cell.start_power, cell.start_slope, _ = shape_at(curves.pieces, cell.piece, start)

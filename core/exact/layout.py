@@ -49,8 +49,12 @@ def _record(floats: str, integers: str, **arrays: tuple[Any, Any]) -> np.dtype:
 
 MODE = _record("low_flow high_flow", "level first_arc last_arc", sums=("f8", SUMS))
 
-ARC = _record("start end start_power end_power start_slope end_slope", "piece mode counted")
-"""A stretch of a power curve that bends one way. `counted` has a bit for each count row that it adds to."""
+ARC = _record("start end start_power end_power start_slope end_slope floor ceiling", "piece mode counted")
+"""A stretch of a power curve that bends one way.
+
+Cut at a branch's thresholds it is a *cell*, which stands for the positions from `floor` to `ceiling` and has a bit
+in `counted` for each count row that it adds to.
+"""
 
 NODE = _record("threshold bound", "parent depth kinship group count")
 """A split on how many kin of `group` stand above `threshold`.
@@ -91,7 +95,7 @@ WORK = _record(
     direction=("f8", _ROWS),
     touched=("i8", _ROWS),
     basic_group=("i8", _ROWS),
-    basic_mode=("i8", _ROWS),
+    basic_cell=("i8", _ROWS),
     basic_flow=("f8", _ROWS),
     basic_power=("f8", _ROWS),
     basic_position=("f8", _ROWS),

@@ -35,8 +35,8 @@ def _write_offer(work: Record, group: int, cell: Record, mode: Record) -> None:
 
 
 @inlined
-def _make_basic(work: Record, row: int, group: int, cells: Records) -> None:
-    work.basic_group[row], work.basic_mode[row] = group, cells[work.offer_cell[group]].mode
+def _make_basic(work: Record, row: int, group: int) -> None:
+    work.basic_group[row], work.basic_cell[row] = group, work.offer_cell[group]
     work.basic_flow[row], work.basic_power[row] = work.offer_flow[group], work.offer_power[group]
 
 
@@ -60,7 +60,7 @@ def start_basis(work: Record, curves: Curves, cells: Records, positions: Floats)
         work.offer_cell[group], work.offer_flow[group], work.weight[group] = at, flow, work.size[group]
         work.offer_power[group] = shape_at(curves.pieces, cell.piece, flow)[0] if mode.level else cell.end_power
         _write_offer(work, group, cell, mode)
-        _make_basic(work, group, group, cells)
+        _make_basic(work, group, group)
     work.feasible = 0
     for side in range(sides):
         row, room = groups + side, work.limit[side]
@@ -111,7 +111,7 @@ def _price(work: Record, curves: Curves, cells: Records) -> float:
 
 
 @inner
-def _pivot(work: Record, cells: Records, least_gain: float) -> bool:
+def _pivot(work: Record, least_gain: float) -> bool:
     """Bring in the offer or slack that gains most. False if none gains."""
     groups, sides = work.groups, work.rules + work.counts
     entering, gain, rows = -1, least_gain, groups + sides
@@ -151,7 +151,7 @@ def _pivot(work: Record, cells: Records, least_gain: float) -> bool:
         work.inverse[column, leaving] = factor
         work.dual[column] += gain * factor
     if entering < groups:
-        _make_basic(work, leaving, entering, cells)
+        _make_basic(work, leaving, entering)
     return True
 
 
@@ -194,7 +194,7 @@ def relax(work: Record, curves: Curves, cells: Records, bound: float, cutoff: fl
         elif priced < -_INFEASIBLE:
             return -math.inf
         pivots = 0
-        while pivots < 2 * rows and _pivot(work, cells, 1e-13 * size):
+        while pivots < 2 * rows and _pivot(work, 1e-13 * size):
             pivots += 1
         stalled = pivots == 0
     return bound

@@ -83,13 +83,13 @@ def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: i
             bound = relax(work, curves, tree.cells, bound, _cutoff(work), gap)
             if bound <= _cutoff(work):
                 break
-            share_out(work, curves)
+            share_out(work, curves, tree.cells)
             for unit in range(work.units):
                 tree.positions[work.nodes, unit] = position_of(curves.modes[work.mode[unit]], work.flow[unit])
             split, finest = split_modes(work, curves, node), gap < work.fine_gap
             whole = not split
             if whole and (finest or work.misfit > 10 * gap * abs(work.relaxed_power)):
-                split = split_band(work, curves, node)
+                split = split_band(work, curves, tree.nodes)
             value = repair(work, curves, work.relaxed_power, whole)
             if value > work.best:
                 keep(work, value)

@@ -1,0 +1,46 @@
+"""Why no schedule gets through a step."""
+
+import numpy as np
+
+from core.exact.settings import ExactSettings
+from core.exact.solver import solve_exact
+from core.model.conditions import State
+from core.model.measures import POWER, measures
+from core.model.series import time_text
+from core.studies.schedule.periods import Periods
+from core.studies.schedule.spells import EITHER, Standing
+from core.wording import listing
+
+
+def step_name(periods: Periods, step: int) -> str:
+    return f"step {step + 1:,} ({time_text(periods.series.time[step])})"
+
+
+def alone(periods: Periods, step: int) -> str:
+    """For a step that fails whatever comes before it."""
+    cause = solve_exact(periods.scenario.period(periods.series, step), ExactSettings()).message
+    return f"No schedule exists: {step_name(periods, step)} fails even on its own. {cause or ''}".strip()
+
+
+def held_back(periods: Periods, step: int, before: Standing) -> str:
+    """For a step that would work on its own. `before` is one of the ways to get as far as that."""
+    scenario, forced = periods.scenario, before.forced
+    # Let go of each unit that is not to blame.
+    for unit in np.flatnonzero(forced != EITHER):
+        trial = np.where(np.arange(len(forced)) == unit, EITHER, forced)
+        if periods.answer(step, trial).dispatch is None:
+            forced = trial
+    holds = []
+    for index in np.flatnonzero(forced != EITHER):
+        unit, state = scenario.plant.units[index], scenario.state_of(scenario.plant.unit_names[index])
+        duty, rule, hours = ("on", "up", unit.min_up) if forced[index] else ("off", "down", unit.min_down)
+        clash = "" if state is State.AVAILABLE else f", although its state is {state.label.lower()}"
+        holds.append(f"{unit.name} must stay {duty} for its minimum {rule} time of {hours:g} h{clash}")
+    target = periods.targets[step]
+    flow = measures(scenario.plant.system).flow
+    asked = f"load of {POWER.text(target)}" if periods.load_mode else f"release of {flow.text(target)}"
+    cause = "the initial states rule it out" if step == 0 else "every way of getting there rules it out. In one of them"
+    return (
+        f"No schedule exists: {step_name(periods, step)} is the first that fails. Its {asked} works on its own, "
+        f"but {cause}{':' if step == 0 else ','} {listing(holds)}."
+    )

@@ -1,0 +1,58 @@
+"""Commitments made one step at a time: a lawful schedule to start from, and the hour-by-hour one to compare with."""
+
+import numpy as np
+
+from core.studies.schedule.periods import Periods, Priced
+from core.studies.schedule.spells import EITHER, Commitment, Spells, Standing
+
+# A switch is made if its gain would repay it within about this long.
+_PAYBACK_HOURS = 3.0
+_TIE = 1e-7
+
+
+def step_by_step(periods: Periods, steps: int, before: Standing) -> list[Priced]:
+    """Each step's own optimum. Units stay as they are when that is as good, so that no start is a mere accident."""
+    chosen, running = [], before.running
+    for step in range(steps):
+        best = periods.best(step)
+        if ((running != EITHER) & (running != best.on)).any() and not periods.progress.cancelled:
+            same = periods.answer(step, running)
+            best = same if same.score >= best.score - _TIE * abs(best.score) else best
+        chosen.append(best)
+        running = best.on.astype(np.int64)
+    return chosen
+
+
+def greedy(periods: Periods, spells: Spells, steps: range, before: Standing, guide: Commitment) -> Commitment:
+    """A lawful commitment for as many of these steps as it can find one without looking ahead.
+
+    It follows `guide`, which begins at the series' first step, wherever that reaches and minimum times allow.
+    """
+    on = np.zeros((len(steps), len(spells.up)), np.bool_)
+    for row, step in enumerate(steps):
+        if step < len(guide) and not ((before.held > 0) & (before.running != guide[step])).any():
+            on[row] = guide[step]
+        elif (choice := _next_step(periods, spells, step, before)) is not None:
+            on[row] = choice
+        else:
+            return on[:row]
+        before = spells.after(before, on[row : row + 1])
+    return on
+
+
+def _next_step(periods: Periods, spells: Spells, step: int, before: Standing) -> Commitment | None:
+    """The best of changing nothing, only starting units, only stopping units, and changing whatever may change."""
+    forced, running = before.forced, before.running
+    weight = periods.weights[step] * max(_PAYBACK_HOURS / periods.series.step_hours, 1)
+    choice, most = None, -np.inf
+    for option in (running, np.where(running == 1, 1, forced), np.where(running == 0, 0, forced), forced):
+        priced = periods.answer(step, option)
+        if priced.dispatch is None:
+            continue
+        gain = weight * priced.score - spells.cost(before, priced.on[None])
+        if gain > most:
+            choice, most = priced.on, gain
+        no_switch_repays = most >= weight * periods.best(step).score - (spells.start_cost + spells.stop_cost).min()
+        if no_switch_repays or periods.progress.cancelled:
+            break
+    return choice

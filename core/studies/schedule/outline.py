@@ -1,0 +1,117 @@
+"""Straight-sided outlines that the units' true power curves never pass, for the bounds that HiGHS works with."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.compiled import kernel
+from core.model.answer import Floats, Ints
+from core.physics.arrays import PlantArrays
+from core.physics.pieces import END, START, piece_curvature_bound, piece_power
+from core.physics.tables import CAPABILITY, FULL_FLOW, HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER, HeadTables, tabulate
+
+# As shares of a unit's capability: how far its curve may bulge between samples, and what dropping a corner may add.
+_SAMPLING = 1e-5
+_THINNING = 1.5e-4
+_MOST_SAMPLES = 64
+
+
+class Outline(NamedTuple):
+    """Within a band, `sign` × true power is at most what the straight lines between the band's corners give."""
+
+    flow: Floats
+    power: Floats
+    """Times `sign`."""
+    band: Ints
+    """Of each corner. Corners are in order of band and then of flow."""
+    unit: Ints
+    """Of each band."""
+    low_power: Floats
+    high_power: Floats
+    capability: Floats
+    """Of each unit, as are the next two: the least and the most that its `max_flow` can be."""
+    least_full_flow: Floats
+    most_full_flow: Floats
+
+
+@kernel
+def _samples(tables: HeadTables, sign: float) -> Floats:
+    """Rows of band, flow and signed power, raised so that no chord between neighbours dips below the curve."""
+    pieces, bands = tables.pieces, tables.bands
+    stretches = tables.first_piece[-1] + 2 * tables.first_band[-1]
+    rows, count = np.empty((stretches * (_MOST_SAMPLES + 1), 3)), 0
+    for unit in range(len(tables.units)):
+        allowed = max(_SAMPLING * tables.units[unit, CAPABILITY], 1e-12)
+        for band in range(tables.first_band[unit], tables.first_band[unit + 1]):
+            for piece in range(tables.first_piece[unit], tables.first_piece[unit + 1]):
+                low = max(pieces[piece, START], bands[band, LOW_FLOW])
+                width = min(pieces[piece, END], bands[band, HIGH_FLOW]) - low
+                if width < 0:
+                    continue
+                bulge = piece_curvature_bound(pieces, piece) * width * width / 8
+                parts = int(min(math.sqrt(bulge / allowed) + 1, _MOST_SAMPLES))
+                for part in range(parts + 1):
+                    flow = low + width * part / parts
+                    rows[count, 0], rows[count, 1] = band, flow
+                    rows[count, 2] = sign * piece_power(pieces, piece, flow) + bulge / parts**2
+                    count += 1
+    return rows[:count]
+
+
+@kernel
+def _corners(band: Ints, flow: Floats, power: Floats, slack: Floats) -> tuple[Ints, Floats]:
+    """Which sorted samples to keep, and how far to raise each: every band's upper hull, thinned within its slack."""
+    hull, size = np.empty(len(flow), np.int64), 0
+    for new in range(len(flow)):
+        if size and band[hull[size - 1]] == band[new] and flow[hull[size - 1]] == flow[new]:
+            continue
+        while size > 1 and band[hull[size - 2]] == band[new]:
+            a, b = hull[size - 2], hull[size - 1]
+            if (power[b] - power[a]) * (flow[new] - flow[a]) > (power[new] - power[a]) * (flow[b] - flow[a]):
+                break
+            size -= 1
+        hull[size] = new
+        size += 1
+    kept, lift, count, at = np.empty(size, np.int64), np.zeros(size + 1), 0, 0
+    while at < size:
+        a, reach, sag = hull[at], at + 1, 0.0
+        while reach + 1 < size and band[hull[reach + 1]] == band[a]:
+            b, worst = hull[reach + 1], 0.0
+            slope = (power[b] - power[a]) / (flow[b] - flow[a])
+            for skipped in hull[at + 1 : reach + 1]:
+                worst = max(worst, power[skipped] - power[a] - slope * (flow[skipped] - flow[a]))
+            if worst > slack[band[a]]:
+                break
+            reach, sag = reach + 1, worst
+        kept[count], lift[count], lift[count + 1] = a, max(lift[count], sag), sag
+        count, at = count + 1, reach
+    return kept[:count], lift[:count]
+
+
+def outline_of(plant: PlantArrays, heads: list[float], sign: float) -> Outline:
+    """One outline around the curves at all these gross heads. A `sign` of -1 gives the underside."""
+    tables = [tabulate(plant, head) for head in heads]
+    counts = np.array([np.diff(table.first_band) for table in tables])
+    # Where a unit's bands come and go with the head, one band stands for them all.
+    steady = (counts == counts[0]).all(axis=0)
+    merged = np.where(steady, counts[0], 1)
+    first, unit = np.cumsum(merged) - merged, np.repeat(np.arange(len(merged)), merged)
+    low_power, high_power = np.where(steady[unit], np.inf, 0.0), np.zeros(len(unit))
+    samples = []
+    for table, count in zip(tables, counts, strict=True):
+        owner = np.repeat(np.arange(len(count)), count)
+        place = first[owner] + steady[owner] * (np.arange(len(owner)) - table.first_band[owner])
+        np.minimum.at(low_power, place, table.bands[: len(owner), LOW_POWER])
+        np.maximum.at(high_power, place, table.bands[: len(owner), HIGH_POWER])
+        rows = _samples(table, sign)
+        samples.append((place[rows[:, 0].astype(np.int64)], rows[:, 1], rows[:, 2]))
+    band, flow, power = map(np.concatenate, zip(*samples, strict=True))
+    order = np.lexsort((-power, flow, band))
+    band, flow, power = band[order], flow[order], power[order]
+    units = np.array([table.units for table in tables])
+    most = units.max(axis=0)
+    kept, lift = _corners(band, flow, power, _THINNING * most[unit, CAPABILITY])
+    corners = (flow[kept], power[kept] + lift, band[kept])
+    full_flows = (units[:, :, FULL_FLOW].min(axis=0), most[:, FULL_FLOW])
+    return Outline(*corners, unit, low_power, high_power, most[:, CAPABILITY], *full_flows)

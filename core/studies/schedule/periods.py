@@ -1,0 +1,112 @@
+"""The steps one at a time: what the exact solver makes of each, with any units held on or off.
+
+A step's *score* is what it seeks the most of: net MW, minus that at a negative price, or minus the release in load
+mode. Its *gain* is the score times the step's weight, in money.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.exact.effort import Effort
+from core.exact.fleet import Fleet, landmarks_of
+from core.exact.optimum import meet_load, pass_release
+from core.exact.solver import warm_up
+from core.model.answer import Dispatch, Ints
+from core.model.conditions import Operation
+from core.model.measures import WATER_PER_FLOW_HOUR
+from core.model.series import Series
+from core.physics.arrays import plant_arrays
+from core.physics.equations import gross_head
+from core.physics.rules import AVAILABLE, CONDENSING, MUST_RUN, rules_of
+from core.progress import Progress
+from core.studies.schedule.outline import Outline, outline_of
+from core.studies.schedule.scenario import ScheduleScenario
+from core.studies.schedule.spells import EITHER, Commitment
+
+_SECONDS_A_SOLVE = 5.0
+_HEADS_IN_RANGE = 3
+
+
+class Priced(NamedTuple):
+    bound: float
+    """On the score. Minus infinity where it is proven that there is no dispatch."""
+    score: float = -math.inf
+    net_mw: float = 0.0
+    dispatch: Dispatch | None = None
+
+    @property
+    def on(self) -> Commitment:
+        assert self.dispatch is not None
+        return self.dispatch.flows > 0
+
+
+class Periods:
+    def __init__(self, scenario: ScheduleScenario, series: Series, progress: Progress) -> None:
+        self.scenario, self.series, self.progress, self.load_mode = scenario, series, progress, series.load_mode
+        self.plant, self.rules, self.pools = plant_arrays(scenario.plant), rules_of(scenario), scenario.pools(series)
+        self.targets = series.load or series.release or ()
+        self.draw = float(self.rules.draws.sum())
+        self.water_per_flow = WATER_PER_FLOW_HOUR[scenario.plant.system] * series.step_hours
+        worth = np.array(scenario.prices(series)) * series.step_hours
+        if self.load_mode:
+            worth = np.full(series.steps, scenario.water_value * self.water_per_flow)
+        self.weights, self.signs = np.abs(worth), np.where(worth < 0, -1.0, 1.0)
+        self._free = np.full(len(self.rules.states), EITHER)
+        self._answers: dict[tuple[float, float, float, bytes], Priced] = {}
+        warm_up(self.load_mode)
+
+    def price(self, step: int, held: Ints) -> Priced:
+        """The step's best dispatch with each unit off (0), on (1) or as it likes."""
+        states = self.rules.states
+        if ((held == 0) & (states == MUST_RUN) | (held == 1) & (states != MUST_RUN) & (states != AVAILABLE)).any():
+            return Priced(-math.inf)
+        question = (Fleet(self.scenario.plant, self.rules, held), self.pools[step], self.targets[step])
+        sign, effort = -1.0 if self.load_mode else float(self.signs[step]), Effort(_SECONDS_A_SOLVE)
+        found = meet_load(*question, effort) if self.load_mode else pass_release(*question, effort, least_power=sign < 0)
+        bound = -math.inf if found.status == "infeasible" else math.inf if found.bound is None else sign * found.bound
+        if found.dispatch is None or found.net_mw is None:
+            return Priced(bound)
+        score = sign * (found.dispatch.release if self.load_mode else found.net_mw)
+        return Priced(bound, score, found.net_mw, found.dispatch)
+
+    def answer(self, step: int, held: Ints) -> Priced:
+        """The same, remembered. Steps that ask the same question share it."""
+        question = (self.pools[step], self.targets[step], float(self.signs[step]))
+        key = (*question, held.astype(np.int8).tobytes())
+        if key not in self._answers:
+            priced = self._answers[key] = self.price(step, held)
+            if priced.dispatch is not None:
+                # It is also the best for the very units that it runs.
+                self._answers.setdefault((*question, priced.on.astype(np.int8).tobytes()), priced)
+        return self._answers[key]
+
+    def best(self, step: int) -> Priced:
+        return self.answer(step, self._free)
+
+    def gain(self, first: int, on: Commitment) -> float:
+        """Of the steps from `first` on the true curves. Minus infinity if one has no dispatch with its units."""
+        scores = np.array([self.answer(step, units).score for step, units in enumerate(on.astype(np.int64), first)])
+        return float(self.weights[first : first + len(on)] @ scores) if np.isfinite(scores).all() else -math.inf
+
+    def operation(self, step: int) -> Operation:
+        return self.scenario if self.series.elevation is None else self.scenario.period(self.series, step)
+
+    def outline(self, step: int) -> Outline:
+        """Around the curves at the step's head. In load mode, at every head that a commitment could lead to."""
+        pool = self.pools[step]
+        if not self.load_mode:
+            return outline_of(self.plant, [gross_head(self.plant, pool, self.targets[step])], self.signs[step])
+        marks, least = landmarks_of(self.scenario.plant), -self.best(step).bound
+        releases = [least, *(release for release in marks.releases if least < release < marks.most_flow)]
+        heads = [gross_head(self.plant, pool, release) for release in (*releases, max(marks.most_flow, least))]
+        low, high = max(min(heads), 0.0), max(heads)
+        listed = (head for head in marks.heads if low < head < high)
+        return outline_of(self.plant, sorted({*np.linspace(low, high, _HEADS_IN_RANGE).tolist(), *listed}), 1.0)
+
+    def headroom(self, outline: Outline) -> float:
+        """The MW of running units' capability that reserves leave unused, at the least."""
+        rules = self.rules
+        condensers = outline.capability[rules.states == CONDENSING].sum() if rules.count_condensers else 0.0
+        return rules.regulation_up + max(rules.spinning - float(condensers), 0.0)

@@ -1,0 +1,156 @@
+"""A schedule as it is stored and shown, and its result. The result's keys are public: never rename one."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from pydantic import FiniteFloat, field_serializer
+
+from core.model.answer import PROOF_TOLERANCE, Floats, Status, StoppedBy, gap_to
+from core.model.base import Model
+from core.model.conditions import RESERVE_KINDS
+from core.model.result import Count, Result, UnitResult
+from core.model.series import Series, duration_text, time_text
+from core.studies.schedule.grid import Grid
+from core.studies.schedule.scenario import ScheduleScenario
+from core.wording import counted
+
+PLANT_COLUMNS = ("release", "head", "outlet", "leakage", "bound")
+
+
+class Totals(Model):
+    value: FiniteFloat
+    """Release mode: the price of net energy less `switching_cost`. Load mode: the water's worth plus it."""
+    energy: FiniteFloat
+    """Net MWh."""
+    water: FiniteFloat
+    """All that is released: acre-ft, or thousands of m³."""
+    starts: Count
+    stops: Count
+    switching_cost: FiniteFloat
+    early_switches: Count
+    """Starts and stops made before a minimum time is over. Only step-by-step dispatch has any."""
+
+
+class Verdict(Model):
+    status: Status
+    message: str | None = None
+    bound: FiniteFloat | None = None
+    """The value that no schedule can beat."""
+    gap: FiniteFloat | None = None
+    warnings: tuple[str, ...] = ()
+    stopped_by: StoppedBy | None = None
+    windows: Count = 0
+    seconds: FiniteFloat | None = None
+    failed_step: Count | None = None
+    """Counted from 0."""
+    step_by_step: Totals | None = None
+    """Of giving each step its own best dispatch, heedless of starts and minimum times."""
+
+
+class StepResult(Result):
+    """`bound`, `gap` and `status` set the step against the best that it could do on its own."""
+
+    time: datetime
+
+    @field_serializer("time", when_used="json")
+    def _as_in_a_series(self, time: datetime) -> str:
+        return time_text(time)
+
+
+class ScheduleResult(Verdict):
+    """Every key is always there; one that does not apply is None. `Totals` explains the figures."""
+
+    value: FiniteFloat | None = None
+    energy: FiniteFloat | None = None
+    water: FiniteFloat | None = None
+    starts: Count | None = None
+    stops: Count | None = None
+    switching_cost: FiniteFloat | None = None
+    run_id: str | None = None
+    steps: tuple[StepResult, ...] | None = None
+
+
+class Plan(Model):
+    """What happens at every step."""
+
+    totals: Totals
+    flows: Grid
+    powers: Grid
+    plant: Grid
+    """In the order of `PLANT_COLUMNS`. The bound is the step's own, and on least power at a negative price."""
+    reserves: Grid
+    """MW held, in the order of `RESERVE_KINDS`."""
+    step_warnings: dict[str, tuple[Count, ...]] = {}
+    """Each sentence, and the steps that it is about."""
+
+    def column(self, name: str) -> Floats:
+        return self.plant.values[:, PLANT_COLUMNS.index(name)]
+
+    def held(self, kind: str) -> Floats:
+        return self.reserves.values[:, RESERVE_KINDS.index(kind)]
+
+    @property
+    def net_mw(self) -> Floats:
+        return self.powers.values.sum(axis=1)
+
+    @property
+    def running(self) -> np.ndarray:
+        return self.flows.values > 0
+
+
+class Schedule(Model):
+    """All that is needed to show a schedule again without solving."""
+
+    scenario: ScheduleScenario
+    series: Series
+    verdict: Verdict
+    plan: Plan | None = None
+
+    def model_post_init(self, context: Any) -> None:
+        steps, units = self.series.steps, len(self.scenario.plant.units)
+        if (self.verdict.failed_step or 0) >= steps:
+            raise ValueError("the step that failed is not in the series")
+        if (plan := self.plan) is not None:
+            widths = (units, units, len(PLANT_COLUMNS), len(RESERVE_KINDS))
+            grids = (plan.flows, plan.powers, plan.plant, plan.reserves)
+            if [grid.values.shape for grid in grids] != [(steps, width) for width in widths]:
+                raise ValueError("the plan does not fit the plant and the series")
+
+    def result(self, run_id: str | None = None) -> ScheduleResult:
+        keys: dict[str, Any] = dict(self.verdict) | {"run_id": run_id}
+        if self.plan is not None:
+            keys |= self.plan.totals.model_dump(exclude={"early_switches"}) | {"steps": self._steps(self.plan)}
+        return ScheduleResult(**keys)
+
+    def _steps(self, plan: Plan) -> list[StepResult]:
+        scenario, load_mode = self.scenario, self.series.load_mode
+        units = [(name, scenario.state_of(name)) for name in scenario.plant.unit_names]
+        warned = {sentence: set(steps) for sentence, steps in plan.step_warnings.items()}
+        results = []
+        for step, (time, price) in enumerate(zip(self.series.time, scenario.prices(self.series), strict=True)):
+            keys: dict[str, Any] = dict(zip(PLANT_COLUMNS, plan.plant.values[step].tolist(), strict=True))
+            setpoints = zip(units, plan.flows.values[step].tolist(), plan.powers.values[step].tolist(), strict=True)
+            keys["units"] = [UnitResult(name=name, state=state, flow=q, power=p) for (name, state), q, p in setpoints]
+            keys["net_mw"] = float(plan.powers.values[step].sum())
+            if price < 0 and not load_mode:
+                keys |= {"status": "feasible", "bound": None}
+            else:
+                gap = gap_to(keys["bound"], keys["release" if load_mode else "net_mw"], load_mode=load_mode)
+                keys |= {"status": "optimal" if gap <= PROOF_TOLERANCE else "feasible", "gap": gap}
+            warnings = tuple(sentence for sentence, steps in warned.items() if step in steps)
+            results.append(StepResult(time=time, warnings=warnings, **keys))
+        return results
+
+
+def span_text(series: Series) -> str:
+    """Such as `24 steps of 1 hour from 2024-07-06 00:00`."""
+    return f"{counted(series.steps, 'step')} of {duration_text(series.step)} from {time_text(series.time[0])}"
+
+
+def schedule_summary(schedule: Schedule) -> str:
+    answer = "No schedule"
+    if schedule.plan is not None:
+        totals = schedule.plan.totals
+        answer = f"{totals.energy:z,.0f} MWh with {counted(totals.starts, 'start')}"
+    return f"{answer} · {span_text(schedule.series)} · {schedule.scenario.plant.name}"

@@ -1,0 +1,142 @@
+"""From a scenario and a series to a schedule: commit the units, set flows on the true curves, and audit each step."""
+
+import time
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from core.model.answer import PROOF_TOLERANCE, gap_to
+from core.model.conditions import RESERVE_KINDS
+from core.model.series import Series, duration_text
+from core.physics.audit import broken_rules
+from core.physics.outcome import outcome_of
+from core.progress import Progress
+from core.studies.schedule import failure
+from core.studies.schedule.greedy import step_by_step
+from core.studies.schedule.grid import Grid
+from core.studies.schedule.periods import Periods, Priced
+from core.studies.schedule.result import Plan, Schedule, Totals, Verdict
+from core.studies.schedule.rolling import Planner
+from core.studies.schedule.scenario import ScheduleScenario
+from core.studies.schedule.spells import Spells
+from core.wording import counted
+
+Findings = tuple[dict[str, Any], Plan | None]
+"""The keys of a verdict, and the plan if there is one."""
+
+
+def solve_schedule(scenario: ScheduleScenario, series: Series, progress: Progress | None = None) -> Schedule:
+    started = time.perf_counter()
+    periods = Periods(scenario, series, progress or Progress())
+    keys, plan = _solve(periods, Spells.of(scenario, series.step_hours, series.steps))
+    verdict = Verdict(seconds=time.perf_counter() - started, **keys)
+    return Schedule(scenario=scenario, series=series, verdict=verdict, plan=plan)
+
+
+def _workable_steps(periods: Periods) -> int:
+    """How many steps from the first have a dispatch on their own."""
+    steps = periods.series.steps
+    for step in range(steps):
+        periods.progress.report(0.1 * step / steps, "Dispatching each step on its own")
+        if periods.progress.cancelled or periods.best(step).dispatch is None:
+            return step
+    return steps
+
+
+def _solve(periods: Periods, spells: Spells) -> Findings:
+    steps, workable = periods.series.steps, _workable_steps(periods)
+    if periods.progress.cancelled and workable < steps:
+        return _not_found(periods, None)
+    planner = Planner(periods, spells, workable)
+    planner.sketch()
+    if workable and (workable == steps or len(planner.fallback) < workable):
+        planner.roll(any_will_do=workable < steps)
+    if planner.impossible_by is not None:
+        planner.narrow_failure()
+        step = planner.reached
+        if planner.impossible_by == step + 1:
+            return _infeasible(step, failure.held_back(periods, step, planner.standing(step)))
+        last = failure.step_name(periods, planner.impossible_by - 1)
+        return _infeasible(step, f"No schedule exists: minimum up and down times leave no way past {last}.")
+    if workable < steps and periods.best(workable).bound == -np.inf:
+        return _infeasible(workable, failure.alone(periods, workable))
+    if planner.reached < steps:
+        return _not_found(periods, max(planner.reached, len(planner.fallback)))
+    return _audited(periods, spells, planner)
+
+
+def _infeasible(step: int, message: str) -> Findings:
+    return {"status": "infeasible", "stopped_by": "proof", "failed_step": step, "message": message}, None
+
+
+def _not_found(periods: Periods, step: int | None) -> Findings:
+    if step is None or periods.progress.cancelled:
+        return {"status": "not_found", "stopped_by": "cancelled", "message": "Cancelled before a first schedule."}, None
+    message = f"Time ran out before a schedule got past {failure.step_name(periods, step)}. Raise the time limit."
+    return {"status": "not_found", "stopped_by": "time", "failed_step": step, "message": message}, None
+
+
+def _totals(periods: Periods, spells: Spells, steps: list[Priced]) -> Totals:
+    on = np.array([step.on for step in steps])
+    switches, cost = spells.switches(spells.initial, on), spells.cost(spells.initial, on)
+    gain = float(periods.weights @ [step.score for step in steps]) - cost
+    return Totals(
+        value=-gain + 0.0 if periods.load_mode else gain,
+        energy=sum(step.net_mw for step in steps) * periods.series.step_hours,
+        water=sum(step.dispatch.release for step in steps if step.dispatch) * periods.water_per_flow,
+        starts=int((switches > 0).sum()),
+        stops=int((switches < 0).sum()),
+        switching_cost=cost,
+        early_switches=spells.early_switches(on),
+    )
+
+
+def _audited(periods: Periods, spells: Spells, planner: Planner) -> Findings:
+    """A schedule that breaks a rule is withheld, whatever the solvers thought of it."""
+    series, progress = periods.series, periods.progress
+    chosen = [periods.answer(step, on.astype(np.int64)) for step, on in enumerate(planner.on)]
+    totals, warnings = _totals(periods, spells, chosen), defaultdict(list)
+    rows: list[tuple[Any, ...]] = []
+    for step, priced in enumerate(chosen):
+        progress.report(0.95 + 0.05 * step / series.steps, "Checking every step")
+        assert priced.dispatch is not None
+        outcome = outcome_of(periods.operation(step), priced.dispatch)
+        faults = broken_rules(outcome, series.load[step] if series.load else None)
+        if faults or totals.early_switches:
+            fault = f"At {failure.step_name(periods, step)}: {faults[0]}" if faults else "A unit switches too soon."
+            return {"status": "not_found", "message": f"The best schedule found is not lawful. {fault}"}, None
+        for sentence in outcome.warnings():
+            warnings[sentence].append(step)
+        bound = periods.best(step).bound * (-1 if series.load_mode else periods.signs[step])
+        figures = (outcome.release, outcome.head, max(outcome.outlet, 0.0), outcome.leaks.sum(), bound)
+        held = outcome.reserves()
+        rows.append((outcome.flows, outcome.powers, figures, [held[kind] for kind in RESERVE_KINDS]))
+    flows, powers, plant, reserves = map(Grid, zip(*rows, strict=True))
+    step_warnings = {sentence: tuple(steps) for sentence, steps in warnings.items()}
+    plan = Plan(totals=totals, flows=flows, powers=powers, plant=plant, reserves=reserves, step_warnings=step_warnings)
+    usual = _totals(periods, spells, step_by_step(periods, series.steps, spells.initial))
+    return _verdict(periods, planner, plan) | {"step_by_step": usual}, plan
+
+
+def _verdict(periods: Periods, planner: Planner, plan: Plan) -> dict[str, Any]:
+    value, sign = plan.totals.value, -1 if periods.load_mode else 1
+    gap = gap_to(sign * value, planner.bound, load_mode=True)
+    proven = gap <= PROOF_TOLERANCE
+    cut_short = "cancelled" if periods.progress.cancelled else "time" if planner.timed_out else "converged"
+    warnings = [f"{text} ({counted(len(steps), 'step')})" for text, steps in plan.step_warnings.items()]
+    if planner.windows > 1:
+        overlap = duration_text(planner.overlap * periods.series.step)
+        warnings.append(
+            f"This long series was rolled through {planner.windows:,} windows that overlap by {overlap} and carry "
+            "each unit's state. The bound holds for the whole series."
+        )
+    return {
+        "status": "optimal" if proven else "feasible",
+        "stopped_by": "proof" if proven else cut_short,
+        # Rounding can leave a bound that is met exactly a hair on the wrong side.
+        "bound": value if 0 < value * sign - planner.bound < 1e-7 * max(abs(value), 1) else sign * planner.bound + 0.0,
+        "gap": gap,
+        "windows": planner.windows,
+        "warnings": warnings,
+    }

@@ -1,0 +1,103 @@
+"""A schedule as tables, for the page, the terminal and export. The first begins with the series, and so reads back."""
+
+import numpy as np
+import pandas as pd
+
+from core.files.series import series_table
+from core.model.conditions import RESERVE_KINDS, Reserves, State
+from core.model.measures import System, measures
+from core.model.series import time_text
+from core.studies.schedule.result import Plan, Schedule, Totals
+from core.studies.schedule.spells import Spells
+
+
+def planned(schedule: Schedule) -> Plan:
+    assert schedule.plan is not None
+    return schedule.plan
+
+
+def switches_of(schedule: Schedule) -> np.ndarray:
+    """1 where a unit starts and -1 where it stops."""
+    spells = Spells.of(schedule.scenario, schedule.series.step_hours, schedule.series.steps)
+    return spells.switches(spells.initial, planned(schedule).running)
+
+
+def steps_table(schedule: Schedule, shown: System | None = None) -> pd.DataFrame:
+    plan, series, plant = planned(schedule), schedule.series, schedule.scenario.plant
+    flow, length, _, _ = measures(plant.system, shown)
+    columns = {
+        "Units running": plan.running.sum(axis=1),
+        "Net generation (MW)": plan.net_mw,
+        # Titled as a release, it would leave a reader in doubt as to which of the two was given.
+        **({flow.title("Water used"): flow.shown(plan.column("release"))} if series.load_mode else {}),
+    }
+    columns |= {f"{name} (MW)": power for name, power in zip(_titles(schedule), plan.powers.values.T, strict=True)}
+    for name, values in zip(_titles(schedule), plan.flows.values.T, strict=True):
+        columns[flow.title(f"{name} flow")] = flow.shown(values)
+    columns |= {flow.title(name.capitalize()): flow.shown(plan.column(name)) for name in ("outlet", "leakage")}
+    columns[length.title("Gross head")] = length.shown(plan.column("head"))
+    columns |= {f"{Reserves.model_fields[kind].title} (MW)": plan.held(kind) for kind in RESERVE_KINDS}
+    return pd.concat([series_table(series, plant.system, shown), pd.DataFrame(columns)], axis=1)
+
+
+def _titles(schedule: Schedule) -> list[str]:
+    """The units' names, unless one could be taken for another column."""
+    names = schedule.scenario.plant.unit_names
+    taken = {"time", "load", "release", "price", "net generation", "units running"}
+    taken |= {str(Reserves.model_fields[kind].title).casefold() for kind in RESERVE_KINDS}
+    return [f"Unit {name}" for name in names] if taken & {name.casefold() for name in names} else list(names)
+
+
+def commitment_table(schedule: Schedule) -> pd.DataFrame:
+    """What each unit does at each step, in words."""
+    scenario, columns = schedule.scenario, {"Time": list(map(time_text, schedule.series.time))}
+    runs = zip(scenario.plant.unit_names, _titles(schedule), planned(schedule).running.T, strict=True)
+    for name, title, running in runs:
+        state = scenario.state_of(name)
+        columns[title] = np.where(running, "On", "Off" if state is State.AVAILABLE else state.label).tolist()
+    return pd.DataFrame(columns)
+
+
+def switches_table(schedule: Schedule) -> pd.DataFrame:
+    """The orders to give: each start and stop, in order of time."""
+    switches, rows = switches_of(schedule), []
+    for step, index in np.argwhere(switches).tolist():
+        unit, starts = schedule.scenario.plant.units[index], switches[step, index] > 0
+        order, cost = ("Start", unit.start_cost) if starts else ("Stop", unit.stop_cost)
+        rows.append((time_text(schedule.series.time[step]), unit.name, order, cost))
+    return pd.DataFrame(rows, columns=["Time", "Unit", "Order", "Cost"])
+
+
+def totals_figures(schedule: Schedule, totals: Totals, shown: System | None = None) -> dict[str, float]:
+    water = measures(schedule.scenario.plant.system, shown).water
+    return {
+        "Energy (MWh)": totals.energy,
+        water.title("Water"): water.shown(totals.water),
+        "Starts": totals.starts,
+        "Start and stop costs": totals.switching_cost,
+        "Total cost" if schedule.series.load_mode else "Value": totals.value,
+        "Minimum times broken": totals.early_switches,
+    }
+
+
+def usual_name(schedule: Schedule) -> str:
+    return {1.0: "Hour by hour", 24.0: "Day by day"}.get(schedule.series.step_hours, "Step by step")
+
+
+def totals_table(schedule: Schedule, shown: System | None = None) -> pd.DataFrame:
+    """The schedule beside dispatching each step on its own."""
+    ours = totals_figures(schedule, planned(schedule).totals, shown)
+    table = pd.DataFrame({"Figure": list(ours), "Schedule": list(ours.values())})
+    if (usual := schedule.verdict.step_by_step) is not None:
+        table[usual_name(schedule)] = list(totals_figures(schedule, usual, shown).values())
+        table["Difference"] = table["Schedule"] - table[usual_name(schedule)]
+    return table
+
+
+def sheets(schedule: Schedule, shown: System | None = None) -> dict[str, pd.DataFrame]:
+    return {
+        "Schedule": steps_table(schedule, shown),
+        "Commitment": commitment_table(schedule),
+        "Starts and stops": switches_table(schedule),
+        "Totals": totals_table(schedule, shown),
+    }

@@ -30,6 +30,9 @@ class Kind:
 _KINDS = (
     Kind("run", "Run", "core.run:Run", "db.summaries:run_summary"),
     Kind("comparison", "Comparison", "db.comparison:Comparison", "db.comparison:comparison_summary"),
+    Kind(
+        "schedule", "Schedule", "core.studies.schedule.result:Schedule", "core.studies.schedule.result:schedule_summary"
+    ),
     Kind("plant", "Plant", "core.model.plant:Plant", "db.summaries:plant_summary", editable=True),
 )
 KINDS = {kind.name: kind for kind in _KINDS}

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from core.model.errors import InputError as InputError
     from core.model.result import Result as Result
+    from core.studies.schedule.result import ScheduleResult as ScheduleResult
+    from tailrace.scheduling import schedule as schedule
     from tailrace.solving import history as history
     from tailrace.solving import solve as solve
 
@@ -16,7 +18,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "core.model.errors",
     "Result": "core.model.result",
+    "ScheduleResult": "core.studies.schedule.result",
     "history": "tailrace.solving",
+    "schedule": "tailrace.scheduling",
     "solve": "tailrace.solving",
 }
 __all__ = sorted(_HOMES)

@@ -64,7 +64,10 @@ class Periods:
             return Priced(-math.inf)
         question = (Fleet(self.scenario.plant, self.rules, held), self.pools[step], self.targets[step])
         sign, effort = -1.0 if self.load_mode else float(self.signs[step]), Effort(_SECONDS_A_SOLVE)
-        found = meet_load(*question, effort) if self.load_mode else pass_release(*question, effort, least_power=sign < 0)
+        if self.load_mode:
+            found = meet_load(*question, effort)
+        else:
+            found = pass_release(*question, effort, least_power=sign < 0)
         bound = -math.inf if found.status == "infeasible" else math.inf if found.bound is None else sign * found.bound
         if found.dispatch is None or found.net_mw is None:
             return Priced(bound)

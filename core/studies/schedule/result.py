@@ -81,7 +81,7 @@ class Plan(Model):
     """In the order of `PLANT_COLUMNS`. The bound is the step's own, and on least power at a negative price."""
     reserves: Grid
     """MW held, in the order of `RESERVE_KINDS`."""
-    step_warnings: dict[str, tuple[Count, ...]] = {}
+    step_warnings: dict[str, tuple[Count, ...]]
     """Each sentence, and the steps that it is about."""
 
     def column(self, name: str) -> Floats:

@@ -1,10 +1,32 @@
-"""Artificial bee colony: bees refine good places and abandon stale ones."""
+"""Artificial bee colony (Karaboga and Akay, 2011), with the variants of Mezura-Montes and Cetina-Domínguez (2012).
 
-from typing import Annotated
+The bees of one phase all fly from the places as they were when it began, so that they are evaluated together.
+"""
 
+from typing import Annotated, NamedTuple
+
+import numpy as np
 from pydantic import Field
 
+from core.compiled import inlined, inner
+from core.evolution.chance import Picks, Stream, pick_distinct, roll, uniform
+from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on
+from core.evolution.linking import lean_kernel
+from core.evolution.members import (
+    FITNESS,
+    INFEASIBLE,
+    MERIT,
+    SCORES,
+    Flags,
+    Scored,
+    copy_member,
+    fittest,
+    grade,
+    hold_tournaments,
+    scored,
+)
 from core.evolution.settings import SearchSettings
+from core.model.answer import Floats, Ints
 from core.model.base import Choice, Fraction, Range
 from core.model.limits import MAX_ITERATIONS
 from core.model.settings import Algorithm
@@ -59,3 +81,200 @@ class ABCOSettings(SearchSettings):
     def unused_fields(self) -> set[str]:
         repairs = self.balance is Balance.REPAIR
         return super().unused_fields() | ({"balance_slack", "balance_decay"} if repairs else set())
+
+
+_EMPLOYED, _ONLOOKERS, _SCOUTS = range(3)
+_LEAST_SLACK = 1e-9
+
+
+class Colony(NamedTuple):
+    """The last five arrays have a plane for each phase: employed bees, onlookers and scouts."""
+
+    roulette: bool
+    smart: bool
+    reflect: bool
+    mr: float
+    limit: int
+    scout_period: int
+    first_slack: float
+    """0 if the balance is repaired."""
+    slack_decay: float
+    failures: Ints
+    dice: Floats
+    """Two rows a gene, for whether and how far it moves, and one for the gene that always does."""
+    entrants: Picks
+    probe: Floats
+    probed: Floats
+    flown: Ints
+    """How many bees flew."""
+    picks: Picks
+    """Each bee's place, and the other place that it steered by."""
+    aims: Floats
+    finds: Floats
+    kept: Flags
+
+
+def equip(settings: ABCOSettings, search: Search) -> Colony:
+    genes, count = search.box.shape[1], settings.population
+    return Colony(
+        roulette=settings.onlookers is Onlookers.ROULETTE,
+        smart=settings.scouts is Scouts.SMART,
+        reflect=settings.bounds is Bounds.REFLECT,
+        mr=settings.mr,
+        limit=settings.limit,
+        scout_period=settings.scout_period,
+        first_slack=settings.balance_slack if settings.balance is Balance.TOLERANCE else 0.0,
+        slack_decay=settings.balance_decay,
+        failures=np.zeros(count, np.int64),
+        dice=np.empty((2 * genes + 1, count)),
+        entrants=np.empty((2, count), np.uint32),
+        probe=np.zeros((genes, 1)),
+        probed=np.zeros((genes + SCORES, 1)),
+        flown=np.array([count, count, 0], np.int64),
+        picks=np.arange(count, dtype=np.uint32) + np.zeros((3, 2, 1), np.uint32),
+        aims=np.zeros((3, genes, count)),
+        finds=np.zeros((3, genes + SCORES, count)),
+        kept=np.ones((3, count), np.bool_),
+    )
+
+
+@inlined
+def _nectar(fitness: float) -> float:
+    """Karaboga's weight: above 0, and rising with fitness of either sign."""
+    return 1 + fitness if fitness > 0 else 1 / (1 - fitness)
+
+
+@inner
+def spin_roulette(stream: Stream, places: Floats, chosen: Picks, wheel: Floats) -> None:
+    """Choose places in proportion to their nectar. An infeasible one has half that of the poorest feasible one."""
+    count, poorest, total = places.shape[1], -INFEASIBLE, 0.0
+    for place in range(count):
+        if INFEASIBLE < places[MERIT, place] < poorest:
+            poorest = places[MERIT, place]
+    for place in range(count):
+        total += _nectar(places[FITNESS, place]) if places[MERIT, place] > INFEASIBLE else _nectar(poorest) / 2
+        wheel[place] = total
+    for bee in range(len(chosen)):
+        mark, low, high = uniform(stream) * total, 0, count - 1
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (middle + 1, high) if wheel[middle] <= mark else (low, middle)
+        chosen[bee] = low
+
+
+@inner
+def _forage(places: Floats, box: Floats, colony: Colony, phase: int) -> None:
+    """x + φ(x − x_k) in each gene with chance MR, and in one gene always."""
+    picks, aims, dice, genes = colony.picks[phase], colony.aims[phase], colony.dice, box.shape[1]
+    for gene in range(genes):
+        for bee in range(places.shape[1]):
+            forced, phi = dice[-1, bee] * genes, 2 * dice[genes + gene, bee] - 1
+            changes = (dice[gene, bee] < colony.mr) | ((gene <= forced) & (forced < gene + 1))
+            aims[gene, bee] = phi if changes else 0.0
+        for bee in range(places.shape[1]):
+            own = places[gene, picks[0, bee]]
+            aims[gene, bee] = own + aims[gene, bee] * (own - places[gene, picks[1, bee]])
+        low, high = box[0, gene], box[1, gene]
+        for bee in range(places.shape[1] if colony.reflect else 0):
+            aim = aims[gene, bee]
+            aims[gene, bee] = 2 * low - aim if aim < low else 2 * high - aim if aim > high else aim
+
+
+@inner
+def _send_scouts(stream: Stream, places: Floats, box: Floats, best: Floats, colony: Colony) -> int:
+    """Leave each stale place for x + u(x_k − x) + (1 − u)(best − x), or for anywhere. Returns how many left."""
+    picks, aims, scouts = colony.picks[_SCOUTS], colony.aims[_SCOUTS], 0
+    for place in range(places.shape[1]):
+        picks[0, scouts] = place
+        scouts += colony.failures[place] >= colony.limit
+    pick_distinct(stream, picks, 1, places.shape[1])
+    for scout in range(scouts):
+        weight = uniform(stream)
+        for gene in range(len(aims)):
+            if colony.smart:
+                aims[gene, scout] = best[gene, 0] + weight * (places[gene, picks[1, scout]] - best[gene, 0])
+            else:
+                aims[gene, scout] = box[0, gene] + uniform(stream) * (box[1, gene] - box[0, gene])
+    return scouts
+
+
+@inner
+def _settle(places: Floats, colony: Colony, phase: int) -> None:
+    """A find replaces the bee's place if it is better. A scout's always does."""
+    finds = colony.finds[phase]
+    for bee in range(colony.flown[phase]):
+        place = colony.picks[phase, 0, bee]
+        colony.kept[phase, bee] = (finds[MERIT, bee] > places[MERIT, place]) | (phase == _SCOUTS)
+        colony.failures[place] += 1
+        if colony.kept[phase, bee]:
+            copy_member(finds, bee, places, place)
+            colony.failures[place] = 0
+
+
+@lean_kernel
+def evolve(search: Search, colony: Colony) -> None:
+    places, stream, course, count = search.population, search.stream, search.course, len(colony.failures)
+    while goes_on(course):
+        iteration, slack = course.counts[ITERATION], 0.0
+        if colony.first_slack:
+            slack = max(colony.first_slack * colony.slack_decay ** -float(iteration), _LEAST_SLACK)
+            grade(places, count, slack)
+        colony.flown[_SCOUTS] = 0
+        for phase in range(3 if (iteration + 1) % colony.scout_period == 0 else 2):
+            if phase == _SCOUTS:
+                colony.flown[_SCOUTS] = _send_scouts(stream, places, search.box, course.best, colony)
+            else:
+                if (phase == _ONLOOKERS) & colony.roulette:
+                    spin_roulette(stream, places, colony.picks[phase, 0], course.spare)
+                elif phase == _ONLOOKERS:
+                    hold_tournaments(stream, places, colony.entrants, colony.picks[phase, 0])
+                pick_distinct(stream, colony.picks[phase], 1, count)
+                roll(stream, colony.dice)
+                _forage(places, search.box, colony, phase)
+            evaluate(search, colony.aims[phase], colony.finds[phase], colony.flown[phase], slack)
+            _settle(places, colony, phase)
+        if slack:
+            # A place that misses the balance is no answer, so a repaired copy of the best one is evaluated too.
+            leader = fittest(places, count)
+            for gene in range(len(colony.probe)):
+                colony.probe[gene, 0] = places[gene, leader]
+            evaluate(search, colony.probe, colony.probed, 1, 0.0)
+        close_iteration(course, places)
+
+
+class Flights(NamedTuple):
+    """One phase, a row a bee, in the order in which their finds were judged."""
+
+    place: Picks
+    """The row of the population that the bee worked on."""
+    partner: Picks
+    """The other place in its formula. A random scout has no use for it."""
+    origin: Floats
+    """Where `place` was when the phase began."""
+    partner_point: Floats
+    aim: Floats
+    """Within the bounds, but not yet repaired."""
+    find: Scored
+    kept: Flags
+
+
+class ABCOMoves(NamedTuple):
+    employed: Flights
+    onlookers: Flights
+    scouts: Flights
+    """Empty in most iterations."""
+
+
+def moves(search: Search, colony: Colony, before: Floats) -> ABCOMoves:
+    points, phases = scored(before).points, []
+    for phase, flown in enumerate(colony.flown):
+        place, partner = colony.picks[phase, :, :flown].copy()
+        find, kept = scored(colony.finds[phase, :, :flown]), colony.kept[phase, :flown].copy()
+        aim = colony.aims[phase, :, :flown].T.copy()
+        phases.append(Flights(place, partner, points[place], points[partner], aim, find, kept))
+        for bee in np.flatnonzero(kept):
+            points[place[bee]] = find.points[bee]
+    return ABCOMoves(*phases)
+
+
+METHOD = Method(equip, evolve, moves)

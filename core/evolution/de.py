@@ -1,10 +1,21 @@
-"""Differential evolution."""
+"""Differential evolution (Storn and Price, 1997).
 
-from typing import Annotated
+RandSF and Detvsf are from Das, Konar and Chakraborty (2005), Trigon from Fan and Lampinen (2003), and
+SelfAdapt from Brest and others (2006).
+"""
 
+from typing import Annotated, NamedTuple
+
+import numpy as np
 from pydantic import Field
 
+from core.compiled import inner
+from core.evolution.chance import Picks, pick_distinct, roll
+from core.evolution.driver import Method, Search, close_iteration, evaluate, goes_on, share_used
+from core.evolution.linking import lean_kernel
+from core.evolution.members import MERIT, Flags, Scored, fittest, keep_no_worse, scored
 from core.evolution.settings import SearchSettings
+from core.model.answer import Floats
 from core.model.base import Choice, Fraction, Range
 from core.model.settings import Algorithm
 
@@ -20,7 +31,9 @@ class Strategy(Choice):
     SELFADAPT = "selfadapt", "SelfAdapt"
 
 
-_MEMBERS_USED = {Strategy.BEST1: 2, Strategy.BEST2: 4, Strategy.RAND2: 5}
+_BEST1, _BEST2, _RANDSF = Strategy.BEST1.code, Strategy.BEST2.code, Strategy.RANDSF.code
+_DETVSF, _TRIGON, _SELFADAPT = Strategy.DETVSF.code, Strategy.TRIGON.code, Strategy.SELFADAPT.code
+_TRIGON_RATE, _REDRAW_RATE = 0.05, 0.1
 
 
 class DESettings(SearchSettings):
@@ -37,9 +50,156 @@ class DESettings(SearchSettings):
         description="The chance that a gene comes from the donor; SelfAdapt starts here.",
     )
 
+    @property
+    def members_drawn(self) -> int:
+        """How many random members go into a donor."""
+        return {Strategy.BEST1: 2, Strategy.BEST2: 4, Strategy.RAND2: 5}.get(self.strategy, 3)
+
     def least_population(self) -> tuple[int, str]:
-        return _MEMBERS_USED.get(self.strategy, 3) + 1, f"DE with {self.strategy.label}"
+        return self.members_drawn + 1, f"DE with {self.strategy.label}"
 
     def unused_fields(self) -> set[str]:
         sets_its_own_f = self.strategy in (Strategy.RANDSF, Strategy.DETVSF)
         return super().unused_fields() | ({"f"} if sets_its_own_f else set())
+
+
+# Rows of `controls`: the F and CR that a member carries, those of its trial, and 1 for a trigonometric donor.
+_OWN_F, _OWN_CR, _F, _CR, _TRIGONOMETRIC = range(5)
+
+
+class Evolution(NamedTuple):
+    strategy: int
+    controls: Floats
+    picks: Picks
+    """Row 0 is the member itself, and the others its a, b, c and so on."""
+    bases: Picks
+    """The member that each donor starts from."""
+    dice: Floats
+    """A row a gene, then one for the gene that always crosses, then four for the strategy."""
+    donors: Floats
+    crossed: Floats
+    trials: Floats
+    won: Floats
+
+
+def equip(settings: DESettings, search: Search) -> Evolution:
+    genes, count = search.box.shape[1], settings.population
+    controls = np.array([[settings.f], [settings.cr], [settings.f], [settings.cr], [0.0]]).repeat(count, 1)
+    picks = np.arange(count, dtype=np.uint32)[None].repeat(settings.members_drawn + 1, 0)
+    extra_dice = {Strategy.SELFADAPT: 4, Strategy.RANDSF: 1, Strategy.TRIGON: 1}.get(settings.strategy, 0)
+    dice, (donors, crossed) = np.empty((genes + 1 + extra_dice, count)), np.empty((2, genes, count))
+    trials, won = np.empty_like(search.population), np.empty(count)
+    return Evolution(settings.strategy.code, controls, picks, picks[0].copy(), dice, donors, crossed, trials, won)
+
+
+@inner
+def _set_controls(strategy: int, controls: Floats, dice: Floats, used: float) -> None:
+    count = controls.shape[1]
+    if strategy == _SELFADAPT:
+        for member in range(count):
+            own_f, new_f = controls[_OWN_F, member], 0.1 + 0.9 * dice[-1, member]
+            own_cr, new_cr = controls[_OWN_CR, member], dice[-2, member]
+            controls[_F, member] = new_f if dice[-3, member] < _REDRAW_RATE else own_f
+            controls[_CR, member] = new_cr if dice[-4, member] < _REDRAW_RATE else own_cr
+    elif strategy == _RANDSF:
+        for member in range(count):
+            controls[_F, member] = 0.5 * (1 + dice[-1, member])
+    elif strategy == _DETVSF:
+        for member in range(count):
+            controls[_F, member] = 1.2 - 0.8 * used
+    elif strategy == _TRIGON:
+        for member in range(count):
+            controls[_TRIGONOMETRIC, member] = dice[-1, member] < _TRIGON_RATE
+
+
+@inner
+def _mutate(population: Floats, de: Evolution) -> None:
+    """A donor is its base, the best member or a, plus F times one or two differences."""
+    picks, donors, count = de.picks, de.donors, population.shape[1]
+    from_best = (de.strategy == _BEST1) | (de.strategy == _BEST2)
+    leader = fittest(population, count) if from_best | (de.strategy == _TRIGON) else 0
+    for member in range(count):
+        de.bases[member] = leader if from_best else picks[1, member]
+    for pair in range(1 if from_best else 2, len(picks), 2):
+        for member in range(count):
+            base, plus, minus = de.bases[member], picks[pair, member], picks[pair + 1, member]
+            f = de.controls[_F, member]
+            for gene in range(len(donors)):
+                start = population[gene, base] if pair <= 2 else donors[gene, member]
+                donors[gene, member] = start + f * (population[gene, plus] - population[gene, minus])
+    for member in range(count if de.strategy == _TRIGON else 0):
+        if de.controls[_TRIGONOMETRIC, member]:
+            # Fan and Lampinen weigh by cost, which here is how far a member is behind the best.
+            a, b, c, top = picks[1, member], picks[2, member], picks[3, member], population[MERIT, leader]
+            pa, pb, pc = top - population[MERIT, a], top - population[MERIT, b], top - population[MERIT, c]
+            total = pa + pb + pc + 1e-300
+            pa, pb, pc = pa / total, pb / total, pc / total
+            for gene in range(len(donors)):
+                xa, xb, xc = population[gene, a], population[gene, b], population[gene, c]
+                step = (pb - pa) * (xa - xb) + (pc - pb) * (xb - xc) + (pa - pc) * (xc - xa)
+                donors[gene, member] = (xa + xb + xc) / 3 + step
+
+
+@inner
+def _cross(population: Floats, donors: Floats, rates: Floats, dice: Floats, crossed: Floats) -> None:
+    """Binomial crossover, with one gene always from the donor."""
+    genes = len(donors)
+    for gene in range(genes):
+        for member in range(len(rates)):
+            own, donated, forced = population[gene, member], donors[gene, member], dice[genes, member] * genes
+            crosses = (dice[gene, member] < rates[member]) | ((gene <= forced) & (forced < gene + 1))
+            crossed[gene, member] = donated if crosses else own
+
+
+@lean_kernel
+def evolve(search: Search, de: Evolution) -> None:
+    population, controls, count = search.population, de.controls, len(de.won)
+    while goes_on(search.course):
+        roll(search.stream, de.dice)
+        pick_distinct(search.stream, de.picks, 1, count)
+        _set_controls(de.strategy, controls, de.dice, share_used(search.course))
+        _mutate(population, de)
+        _cross(population, de.donors, controls[_CR], de.dice, de.crossed)
+        evaluate(search, de.crossed, de.trials, count, 0.0)
+        keep_no_worse(population, de.trials, de.won)
+        for member in range(count):
+            if de.won[member]:
+                controls[_OWN_F, member], controls[_OWN_CR, member] = controls[_F, member], controls[_CR, member]
+        close_iteration(search.course, population)
+
+
+class DEMoves(NamedTuple):
+    """One iteration, a row a member. Members are named by their row in the population before it."""
+
+    base: Picks
+    differences: Picks
+    """One or two pairs (plus, minus): the donor is base + F × (plus − minus), summed over the pairs."""
+    trigonometric: Flags
+    """Where true, the donor is instead Fan and Lampinen's step from the centre of the base and the pair."""
+    f: Floats
+    cr: Floats
+    donor: Floats
+    crossed: Floats
+    """After crossover and clamping, before repair."""
+    trial: Scored
+    won: Flags
+
+
+def moves(search: Search, de: Evolution, before: Floats) -> DEMoves:
+    controls, count = de.controls.copy(), len(de.won)
+    pairs = de.picks[2 - len(de.picks) % 2 :].T.reshape(count, -1, 2).copy()
+    trigonometric, donor, crossed = controls[_TRIGONOMETRIC] > 0, de.donors.T.copy(), de.crossed.T.copy()
+    return DEMoves(
+        de.bases.copy(),
+        pairs,
+        trigonometric,
+        controls[_F],
+        controls[_CR],
+        donor,
+        crossed,
+        scored(de.trials),
+        de.won > 0,
+    )
+
+
+METHOD = Method(equip, evolve, moves)

@@ -1,10 +1,37 @@
-"""Real-coded genetic algorithm: parents breed, children mutate, and the fit survive."""
+"""Real-coded genetic algorithm. Its operators are in `breeding`."""
 
-from typing import Annotated
+import math
+from typing import Annotated, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
+from core.compiled import inner
+from core.evolution.breeding import (
+    Crossover,
+    Mutation,
+    cross_arithmetic,
+    cross_heuristic,
+    cross_laplace,
+    cross_linear,
+    mutated,
+)
+from core.evolution.chance import Picks, Stream, pick_distinct, uniform
+from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on, share_used
+from core.evolution.linking import lean_kernel
+from core.evolution.members import (
+    MERIT,
+    Flags,
+    Scored,
+    copy_member,
+    empty_members,
+    fittest,
+    hold_tournaments,
+    keep_best,
+    scored,
+)
 from core.evolution.settings import SearchSettings
+from core.model.answer import Floats, Ints
 from core.model.base import Choice, Fraction, Range
 from core.model.settings import Algorithm
 
@@ -13,19 +40,6 @@ class Selection(Choice):
     RANDOM2 = "random2", "Random2"
     TOURNAMENT2 = "tournament2", "Tournament2"
     TOURNAMENT4 = "tournament4", "Tournament4"
-
-
-class Crossover(Choice):
-    ARITHMETIC = "arithmetic", "Arithmetic"
-    LAPLACE = "laplace", "Laplace"
-    LINEAR = "linear", "Linear"
-    HEURISTIC = "heuristic", "Heuristic"
-
-
-class Mutation(Choice):
-    GAUSSIAN = "gaussian", "Gaussian"
-    UNIFORM = "uniform", "Uniform"
-    NONUNIFORM = "nonuniform", "Nonuniform"
 
 
 class Survival(Choice):
@@ -56,6 +70,14 @@ class RCGASettings(SearchSettings):
         5.0, title="Nonuniform decay b", description="How fast mutations shrink as the iteration limit nears."
     )
 
+    @property
+    def pairs(self) -> int:
+        return (self.population + 1) // 2
+
+    @property
+    def batch_size(self) -> int:
+        return self.pairs * (3 if self.crossover is Crossover.LINEAR else 2)
+
     def least_population(self) -> tuple[int, str]:
         return (4 if self.selection is Selection.TOURNAMENT4 else 2), f"RCGA with {self.selection.label}"
 
@@ -66,3 +88,167 @@ class RCGASettings(SearchSettings):
             "nonuniform_decay": self.mutation is Mutation.NONUNIFORM,
         }
         return super().unused_fields() | {name for name in used if not used[name]}
+
+
+_RANDOM2, _NONUNIFORM = Selection.RANDOM2.code, Mutation.NONUNIFORM.code
+_ARITHMETIC, _LAPLACE, _LINEAR = Crossover.ARITHMETIC.code, Crossover.LAPLACE.code, Crossover.LINEAR.code
+_ELITE_1, _ELITE_NP = Survival.ELITE_1.code, Survival.ELITE_NP.code
+
+
+class Breeding(NamedTuple):
+    selection: int
+    crossover: int
+    mutation: int
+    survival: int
+    crossover_rate: float
+    mutation_rate: float
+    laplace_scale: float
+    mutation_scale: float
+    """Gaussian's scale, or Nonuniform's decay."""
+    entrants: Picks
+    parents: Picks
+    crosses: Flags
+    born: Floats
+    """The children before mutation."""
+    mutants: Floats
+    children: Floats
+    places: Ints
+
+
+def equip(settings: RCGASettings, search: Search) -> Breeding:
+    genes, pairs, width = search.box.shape[1], settings.pairs, settings.batch_size
+    born, mutants = np.zeros((2, genes, width))
+    return Breeding(
+        selection=settings.selection.code,
+        crossover=settings.crossover.code,
+        mutation=settings.mutation.code,
+        survival=settings.survival.code,
+        crossover_rate=settings.crossover_rate,
+        mutation_rate=settings.mutation_rate,
+        laplace_scale=settings.laplace_scale,
+        mutation_scale=settings.gaussian_scale if settings.mutation is Mutation.GAUSSIAN else settings.nonuniform_decay,
+        entrants=np.empty((4 if settings.selection is Selection.TOURNAMENT4 else 2, pairs), np.uint32),
+        parents=np.empty((2, pairs), np.uint32),
+        crosses=np.empty(pairs, np.bool_),
+        born=born,
+        mutants=mutants,
+        children=empty_members(genes, width),
+        places=np.empty(settings.population, np.int64),
+    )
+
+
+@inner
+def _select(stream: Stream, population: Floats, ga: Breeding, iteration: int) -> None:
+    """Random2 takes the members in turn, going on from where the last generation stopped."""
+    count, pairs = population.shape[1], len(ga.crosses)
+    if ga.selection == _RANDOM2:
+        first = iteration * pairs % count
+        for pair in range(pairs):
+            ga.parents[0, pair] = first + pair - count * (first + pair >= count)
+        pick_distinct(stream, ga.parents, 1, count)
+    else:
+        for side in range(2):
+            hold_tournaments(stream, population, ga.entrants, ga.parents[side])
+
+
+@inner
+def _keep_best_two(children: Floats, born: Floats, pairs: int) -> None:
+    """Wright's third child takes the place of the worse of the other two, unless it is worse still."""
+    for pair in range(pairs):
+        worse = pair if children[MERIT, pair] < children[MERIT, pair + pairs] else pair + pairs
+        if children[MERIT, pair + 2 * pairs] >= children[MERIT, worse]:
+            copy_member(born, pair + 2 * pairs, born, worse)
+
+
+@inner
+def _spare_some(stream: Stream, population: Floats, ga: Breeding) -> None:
+    """Pairs that do not cross have copies of themselves as children."""
+    pairs = len(ga.crosses)
+    for pair in range(pairs):
+        ga.crosses[pair] = uniform(stream) < ga.crossover_rate
+        if not ga.crosses[pair]:
+            for gene in range(len(ga.born)):
+                ga.born[gene, pair] = population[gene, ga.parents[0, pair]]
+                ga.born[gene, pair + pairs] = population[gene, ga.parents[1, pair]]
+
+
+@inner
+def _mutate(stream: Stream, box: Floats, ga: Breeding, used: float) -> None:
+    """The gaps between mutated genes are geometric, so one draw finds the next and the rest need none."""
+    genes, count = len(ga.born), len(ga.places)
+    for gene in range(genes):
+        for child in range(count):
+            ga.mutants[gene, child] = ga.born[gene, child]
+    strength = (1 - used) ** ga.mutation_scale if ga.mutation == _NONUNIFORM else ga.mutation_scale
+    decay, position = math.log1p(-ga.mutation_rate) if ga.mutation_rate < 1 else -math.inf, -1.0
+    while decay < 0:
+        position += 1 + np.floor(math.log(1 - uniform(stream)) / decay)
+        if position >= genes * count:
+            break
+        gene, child = int(position) // count, int(position) % count
+        value = ga.born[gene, child]
+        ga.mutants[gene, child] = mutated(stream, ga.mutation, value, box[0, gene], box[1, gene], strength)
+
+
+@inner
+def _survive(survival: int, population: Floats, children: Floats, places: Ints, spare: Floats) -> None:
+    if survival == _ELITE_NP:
+        keep_best(population, children, places, spare)
+        return
+    elder, weakest = fittest(population, len(places)), 0
+    for child in range(len(places)):
+        places[child] = child
+        weakest = child if children[MERIT, child] < children[MERIT, weakest] else weakest
+    if (survival == _ELITE_1) & (population[MERIT, elder] > children[MERIT, weakest]):
+        # The best parent keeps its place, and the child that would have had it takes the weakest one's.
+        places[elder], places[weakest] = weakest, -1
+    for child in range(len(places)):
+        if places[child] >= 0:
+            copy_member(children, child, population, places[child])
+
+
+@lean_kernel
+def evolve(search: Search, ga: Breeding) -> None:
+    population, stream, course, pairs = search.population, search.stream, search.course, len(ga.crosses)
+    while goes_on(course):
+        _select(stream, population, ga, course.counts[ITERATION])
+        if ga.crossover == _ARITHMETIC:
+            cross_arithmetic(stream, population, ga.parents, ga.born)
+        elif ga.crossover == _LAPLACE:
+            cross_laplace(stream, population, ga.parents, ga.born, ga.laplace_scale)
+        elif ga.crossover == _LINEAR:
+            cross_linear(population, ga.parents, ga.born)
+            evaluate(search, ga.born, ga.children, 3 * pairs, 0.0)
+            _keep_best_two(ga.children, ga.born, pairs)
+        else:
+            cross_heuristic(stream, population, ga.parents, ga.born, search.box)
+        _spare_some(stream, population, ga)
+        _mutate(stream, search.box, ga, share_used(course))
+        evaluate(search, ga.mutants, ga.children, len(ga.places), 0.0)
+        _survive(ga.survival, population, ga.children, ga.places, course.spare)
+        close_iteration(course, population)
+
+
+class RCGAMoves(NamedTuple):
+    """One generation, a row a child. Parents are named by their row in the population before it."""
+
+    parents: Picks
+    """Two a child. One that was not crossed is a copy of the first."""
+    crossed: Flags
+    born: Floats
+    """Before mutation, clamped."""
+    mutant: Floats
+    """After mutation, clamped but not yet repaired."""
+    child: Scored
+    place: Ints
+    """Its row in the next population, or -1 if it did not survive. Rows that no child takes keep their member."""
+
+
+def moves(search: Search, ga: Breeding, before: Floats) -> RCGAMoves:
+    count = len(ga.places)
+    parents, crossed = np.hstack([ga.parents, ga.parents[::-1]]).T[:count], np.tile(ga.crosses, 2)[:count]
+    born, mutant = ga.born.T[:count].clip(*search.box), ga.mutants.T[:count].copy()
+    return RCGAMoves(parents, crossed, born, mutant, scored(ga.children[:, :count]), ga.places.copy())
+
+
+METHOD = Method(equip, evolve, moves)

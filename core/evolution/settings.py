@@ -61,5 +61,10 @@ class SearchSettings(SolverSettings):
         return {"tolerance"} if self.stop is Stop.ITERATIONS else set()
 
     @property
+    def batch_size(self) -> int:
+        """The most points that the algorithm evaluates at once."""
+        return self.population
+
+    @property
     def iteration_limit(self) -> int:
         return self.max_iterations or (5_000 if self.stop is Stop.ITERATIONS else 10_000)

@@ -1,0 +1,114 @@
+"""A problem as the searches see it: a box of genes, and compiled code that repairs and scores points in it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from core.evolution.linking import address_of
+from core.model.answer import Floats, Ints
+from core.physics.arrays import PlantArrays
+from core.physics.rules import Rules
+from core.physics.tables import HIGH_FLOW, LOW_FLOW
+
+# Planes of `Scratch.units`: the flow that a unit is asked for (0 is off), the range that it may be moved in,
+# what it leaks when off, and its power.
+_UNIT_PLANES = 5
+WANTED, LOW, HIGH, LEAK, POWER = range(_UNIT_PLANES)
+# Rows of `Scratch.totals`. Units and leaks take TAKEN, can take from FLOOR to CEILING, and should take WATER.
+# The rest are each for one step's own use.
+_TOTAL_ROWS = 12
+TAKEN, FLOOR, CEILING, WATER = range(4)
+
+
+class Site(NamedTuple):
+    """A plant and what is asked of it. Trials share one, and never write to it."""
+
+    plant: PlantArrays
+    rules: Rules
+    has_rules: bool
+    """Whether there is any reserve, order or must-run unit."""
+    pool: float
+    target: float
+    """The release, the load, or the code of a teaching function."""
+    flow_scale: float
+    """The largest unit's highest flow. Penalties for rough zones are shares of it."""
+    first_band: Ints
+    """Unit `u` owns the bands from `first_band[u]` up to `first_band[u + 1]`: one of zeros if it cannot run."""
+    pieces: Floats
+    """Release mode's power curves, with `first_piece`, as in `HeadTables`."""
+    first_piece: Ints
+    ladder: Floats
+    """Load mode's bands, with `heads`, as in `Ladder`."""
+    heads: Floats
+
+
+class Scratch(NamedTuple):
+    """One trial's working space. The last axis is always the member."""
+
+    bands: Floats
+    """Each member's bands at its own head, with the columns of `HeadTables.bands`."""
+    units: Floats
+    totals: Floats
+    to_edge: bool
+    """Whether a flow in a rough zone is moved to its edge."""
+
+
+_NO_FLOATS, _NO_INTS = np.zeros(0), np.zeros(0, np.int64)
+NO_SITE = Site(
+    plant=PlantArrays(_NO_FLOATS, np.zeros((0, 0), np.int64)),
+    rules=Rules(_NO_INTS, _NO_FLOATS, _NO_FLOATS, _NO_INTS, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False),
+    has_rules=False,
+    pool=0.0,
+    target=0.0,
+    flow_scale=1.0,
+    first_band=np.zeros(1, np.int64),
+    pieces=np.zeros((0, 0)),
+    first_piece=_NO_INTS,
+    ladder=np.zeros((0, 0, 0, 0)),
+    heads=_NO_FLOATS,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Prepared once, for any number of trials on any threads."""
+
+    scorer: Any
+    """A `linked` function of (site, scratch, points, members, count, balance).
+
+    It writes the first `count` points to `members`, repaired, with their fitness, penalty and imbalance.
+    Without `balance` it leaves the release or the load unmet.
+    """
+    box: Floats
+    """Two rows: each gene's lowest and highest value."""
+    site: Site = NO_SITE
+    bands: Floats | None = None
+    """The bands that all members start with, and keep if the head is fixed."""
+    leaks: Floats | None = None
+    load_mode: bool = False
+
+    @property
+    def genes(self) -> int:
+        return self.box.shape[1]
+
+    @cached_property
+    def address(self) -> Any:
+        """Compiles or loads the scorer."""
+        table = np.zeros((1, 1))
+        return address_of(self.scorer, self.site, self.scratch(1, to_edge=False), table, table, 1, True)
+
+    def scratch(self, width: int, *, to_edge: bool) -> Scratch:
+        """Room to score `width` points at once."""
+        bands, units = self._columns
+        return Scratch(bands.repeat(width, 2), units.repeat(width, 2), np.zeros((_TOTAL_ROWS, width)), to_edge)
+
+    @cached_property
+    def _columns(self) -> tuple[Floats, Floats]:
+        first_band = self.site.first_band
+        bands = np.zeros((first_band[-1], 4)) if self.bands is None else self.bands
+        units = np.zeros((_UNIT_PLANES, len(first_band) - 1))
+        units[LOW], units[HIGH] = bands[first_band[:-1], LOW_FLOW], bands[first_band[1:] - 1, HIGH_FLOW]
+        units[LEAK] = 0.0 if self.leaks is None else self.leaks
+        return bands[:, :, None], units[:, :, None]

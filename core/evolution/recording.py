@@ -1,0 +1,105 @@
+"""Watching a search. The usual kernel is paused after each iteration and its arrays are copied, so a recorded run
+is the very same run, and one that is not recorded pays nothing.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from core.evolution.abco import ABCOMoves
+from core.evolution.chance import stream_of
+from core.evolution.de import DEMoves
+from core.evolution.driver import EVALUATIONS, ITERATION, PAUSE_AT, Search, begin, first_points
+from core.evolution.members import Scored, scored
+from core.evolution.problem import Problem
+from core.evolution.pso import PSOMoves
+from core.evolution.rcga import RCGAMoves
+from core.evolution.search import answer_of, evolved, method_of, run, stopped_by
+from core.evolution.settings import SearchSettings, Stop
+from core.evolution.stopping import MEASURE
+from core.model.answer import Answer, Floats
+
+Moves = DEMoves | PSOMoves | RCGAMoves | ABCOMoves
+
+
+class Frame(NamedTuple):
+    """One iteration. Points are (x, y), or the units' flows and, in release mode, the outlet's."""
+
+    iteration: int
+    evaluations: int
+    before: Scored
+    population: Scored
+    best: Scored
+    """One row: the best so far."""
+    moves: Moves | None
+    """How `before` became `population`. None at iteration 0, where the two are the same."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    frames: tuple[Frame, ...]
+    answer: Answer
+
+
+class Firing(NamedTuple):
+    """What one stopping rule makes of a run."""
+
+    answer: Answer
+    """The run as it would have ended: `iterations` says where, and `stopped_by` whether the rule fired at all."""
+    measures: Floats
+    """What the rule held against the tolerance at each iteration until then; NaN where it has nothing."""
+
+
+def record(problem: Problem, settings: SearchSettings, most_frames: int | None = None) -> Recording:
+    """A run with its frames. If thinned, it keeps the first, the last, and more of the early ones."""
+    answer = run(problem, settings)
+    length = (answer.iterations or 0) + 1
+    wanted: Collection[int] = range(length)
+    if most_frames is not None and length > most_frames:
+        # Steps of one at first, that lengthen smoothly so as to end at the last iteration.
+        steps = np.arange(most_frames)
+        wanted = (steps + (length - most_frames) * (steps / max(steps[-1], 1)) ** 3).round().astype(int).tolist()
+    return Recording(tuple(frames_at(problem, settings, wanted)), answer)
+
+
+def frames_at(problem: Problem, settings: SearchSettings, iterations: Collection[int]) -> Iterator[Frame]:
+    """The frames of those of the iterations that the run reaches, in order."""
+    method, state = method_of(settings), begin(problem, settings, np.zeros(1, np.int64))
+    workings, counts = method.equip(settings, state), state.course.counts
+    for iteration in sorted(set(iterations)):
+        if iteration == 0:
+            yield _frame(state, state.population, None)
+            continue
+        counts[PAUSE_AT] = min(iteration - 1, state.course.limit)
+        method.evolve(state, workings)
+        if stopped_by(state):
+            return
+        counts[PAUSE_AT], before = iteration, state.population.copy()
+        method.evolve(state, workings)
+        yield _frame(state, before, method.moves(state, workings, before))
+
+
+def _frame(state: Search, before: Floats, moves: Moves | None) -> Frame:
+    counts, tables = state.course.counts.tolist(), (before, state.population, state.course.best)
+    earlier, population, best = map(scored, tables)
+    return Frame(counts[ITERATION], counts[EVALUATIONS], earlier, population, best, moves)
+
+
+def initial_sample(problem: Problem, settings: SearchSettings) -> Floats:
+    """The points that `init` spreads over the box, a row each, before any repair.
+
+    Opposition-based learning goes on to keep the better half of these and their mirror images: see frame 0.
+    """
+    return first_points(problem, settings, stream_of(settings.seed)).T
+
+
+def stopping_points(problem: Problem, settings: SearchSettings) -> dict[Stop, Firing]:
+    """Where each rule would have ended one and the same run. A rule changes nothing but where a run ends."""
+    firings = {}
+    for rule in Stop:
+        state = evolved(problem, settings.replace(stop=rule, max_iterations=settings.iteration_limit))
+        measures = state.course.log[: state.course.counts[ITERATION] + 1, MEASURE].copy()
+        firings[rule] = Firing(answer_of(problem, state, 0.0), measures)
+    return firings

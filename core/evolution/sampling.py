@@ -1,0 +1,46 @@
+"""The first population: uniform, or a low-discrepancy sequence shifted by the seed."""
+
+from functools import lru_cache
+from itertools import count, islice
+from math import isqrt
+
+import numpy as np
+
+from core.evolution.chance import Stream, uniforms
+from core.evolution.settings import Init
+from core.model.answer import Floats, Ints
+
+
+def unit_sample(init: Init, stream: Stream, genes: int, population: int) -> Floats:
+    """Points in the unit cube, a column each. Opposition-based learning starts from the uniform ones."""
+    if init in (Init.UNIFORM, Init.OBL):
+        return uniforms(stream, genes * population).reshape(genes, population)
+    return (sequence(init, genes, population) + uniforms(stream, genes)[:, None]) % 1
+
+
+@lru_cache(maxsize=32)
+def sequence(init: Init, genes: int, population: int) -> Floats:
+    """A sequence's points 1 to `population`, unshifted."""
+    index, primes = np.arange(1, population + 1), _primes(genes)[:, None]
+    match init:
+        case Init.NIEDERREITER:
+            return index * 2 ** (np.arange(1, genes + 1)[:, None] / (genes + 1)) % 1
+        case Init.WEYL:
+            return index * np.sqrt(primes) % 1
+        case Init.HABER:
+            return index * (index + 1) // 2 * np.sqrt(primes) % 1
+    return _radical_inverse(index, primes)
+
+
+def _radical_inverse(index: Ints, bases: Ints) -> Floats:
+    """Halton's sequence: the digits of each index in each base, mirrored about the point."""
+    points, weights = np.zeros((len(bases), len(index))), 1 / bases
+    while index.any():
+        index, digits = np.divmod(index, bases)
+        points, weights = points + digits * weights, weights / bases
+    return points
+
+
+def _primes(how_many: int) -> Ints:
+    primes = (number for number in count(2) if all(number % factor for factor in range(2, isqrt(number) + 1)))
+    return np.array(list(islice(primes, how_many)))

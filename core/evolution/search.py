@@ -1,0 +1,112 @@
+"""The way in: conditions and settings to an answer."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from core.evolution import abco, de, pso, rcga
+from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Method, Search, begin
+from core.evolution.load import load_problem
+from core.evolution.members import FITNESS, INFEASIBLE, MERIT
+from core.evolution.problem import Problem
+from core.evolution.release import release_problem
+from core.evolution.settings import SearchSettings
+from core.evolution.stopping import BEST, EVALUATED, MEAN, SPREAD
+from core.model.answer import Answer, Dispatch, StoppedBy, Trace
+from core.model.conditions import Conditions
+from core.model.errors import InputError
+from core.model.settings import Algorithm
+from core.progress import Progress
+
+METHODS: dict[Algorithm, Method] = {
+    Algorithm.DE: de.METHOD,
+    Algorithm.PSO: pso.METHOD,
+    Algorithm.RCGA: rcga.METHOD,
+    Algorithm.ABCO: abco.METHOD,
+}
+
+# A kernel pauses to report progress after about this many genes: some hundredths of a second.
+_GENES_PER_REPORT = 2_000_000
+_NEVER_STOPPED = np.zeros(1, np.int64)
+_loaded: set[object] = set()
+
+
+def search(conditions: Conditions, settings: SearchSettings, progress: Progress | None = None) -> Answer:
+    return run(prepare(conditions), settings, progress)
+
+
+def prepare(conditions: Conditions) -> Problem:
+    """The part of a search that no seed or setting changes."""
+    return load_problem(conditions) if conditions.load_mode else release_problem(conditions)
+
+
+def run(
+    problem: Problem,
+    settings: SearchSettings,
+    progress: Progress | None = None,
+    clock: Callable[[], float] = time.perf_counter,
+) -> Answer:
+    """One trial. With `time.thread_time` as the clock, `seconds` is this trial's own CPU time."""
+    load_kernels(problem, settings)
+    started = clock()
+    state = evolved(problem, settings, progress)
+    return answer_of(problem, state, clock() - started)
+
+
+def method_of(settings: SearchSettings) -> Method:
+    if settings.algorithm not in METHODS:
+        raise InputError(f"solver.algorithm: {settings.algorithm.label} is not available")
+    return METHODS[settings.algorithm]
+
+
+def load_kernels(problem: Problem, settings: SearchSettings) -> None:
+    """Compile or load all that a trial will call, so that its time is the search's alone."""
+    needs = (settings.algorithm, settings.init)
+    if problem.address and needs not in _loaded:
+        evolved(problem, settings.replace(max_iterations=1))
+        _loaded.add(needs)
+
+
+def evolved(problem: Problem, settings: SearchSettings, progress: Progress | None = None) -> Search:
+    """A search, taken to its end."""
+    method = method_of(settings)
+    state = begin(problem, settings, progress.stop_flag if progress else _NEVER_STOPPED)
+    workings, counts, limit = method.equip(settings, state), state.course.counts, state.course.limit
+    stride = max(_GENES_PER_REPORT // state.population.size, 1)
+    while stopped_by(state) is None:
+        counts[PAUSE_AT] = min(counts[ITERATION] + stride, limit)
+        method.evolve(state, workings)
+        if progress:
+            progress.report(1.0 if counts[CONVERGED] else float(counts[ITERATION]) / limit, progress.note)
+    return state
+
+
+def stopped_by(state: Search) -> StoppedBy | None:
+    course = state.course
+    if course.counts[CONVERGED]:
+        return "converged"
+    if course.counts[ITERATION] == course.limit:
+        return "iterations"
+    return "cancelled" if course.stop_flag[0] else None
+
+
+def answer_of(problem: Problem, state: Search, seconds: float) -> Answer:
+    """A finished search's answer. On a teaching function, the dispatch's flows are the best point."""
+    counts, best, sign = state.course.counts.tolist(), state.course.best[:, 0], -1.0 if problem.load_mode else 1.0
+    log = state.course.log[: counts[ITERATION] + 1]
+    found = best[MERIT] > INFEASIBLE
+    release = -float(best[FITNESS]) if problem.load_mode else problem.site.target
+    flows = best[: len(problem.site.rules.states) or problem.genes]
+    return Answer(
+        status="feasible" if found else "not_found",
+        stopped_by=stopped_by(state) or "cancelled",
+        dispatch=Dispatch(flows, release) if found else None,
+        message=None if found else "This search found no lawful dispatch. Another seed or a larger population may.",
+        iterations=counts[ITERATION],
+        evaluations=counts[EVALUATIONS],
+        seconds=seconds,
+        trace=Trace(
+            log[:, EVALUATED].astype(np.int64), sign * log[:, BEST], sign * log[:, MEAN], log[:, SPREAD].copy()
+        ),
+    )

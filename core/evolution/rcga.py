@@ -61,7 +61,7 @@ class RCGASettings(SearchSettings):
     )
     mutation_rate: Fraction = Field(0.02, title="Mutation rate", description="The chance that a gene mutates.")
     laplace_scale: Annotated[float, Range(0, 10, above=True)] = Field(
-        0.5, title="Laplace scale", description="A child's mean step, as a share of the gap between its parents."
+        1.0, title="Laplace scale", description="A child's mean step, as a share of the gap between its parents."
     )
     gaussian_scale: Annotated[float, Range(0, 1, above=True)] = Field(
         0.1, title="Gaussian scale", description="A mutation's standard deviation, as a share of the gene's range."

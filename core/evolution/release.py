@@ -28,7 +28,9 @@ def release_problem(conditions: Conditions) -> Problem:
     lowest = np.array([rows[0, LOW_FLOW] for rows in bands])
     highest = np.array([rows[-1, HIGH_FLOW] for rows in bands])
     can_run = ~np.isin(rules.states, (CONDENSING, MAINTENANCE)) & (lowest <= release * (1 + ROUNDING))
-    tops = np.append(np.where(can_run, highest, 0.0), rules.outlet_max).clip(max=release)
+    # No gene need go past the release, but each must leave its unit as much room to be on as to be off.
+    reach = np.minimum(highest, np.maximum(release, 2 * lowest))
+    tops = np.append(np.where(can_run, reach, 0.0), min(rules.outlet_max, release))
     site = NO_SITE._replace(
         plant=plant,
         rules=rules,
@@ -88,10 +90,8 @@ def score_release(site: Site, scratch: Scratch, points: Floats, members: Floats,
         if changed:
             tally(units, totals, members, count)
         for member in range(count):
-            spill, taken = points[outlet, member], totals[TAKEN, member]
-            excess = taken + spill - release
-            cut = excess * spill / (spill + taken - totals[FLOOR, member] + 1e-300)
-            totals[WATER, member] = release - (spill - cut if excess > 0 else spill)
+            # Too much water closes the outlet before it lowers the units. Too little raises the units first.
+            totals[WATER, member] = release - clamp(release - totals[TAKEN, member], 0.0, points[outlet, member])
         share_out(units, totals, members, count)
     scale = 1 / release if release > 0 else 1.0
     for member in range(count):

@@ -12,7 +12,7 @@ from core.model.answer import Floats, Ints
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, LOW_FLOW
 
-OFF_BELOW = 0.5
+OFF_BELOW = 0.9
 """A unit whose gene is under this share of its lowest flow is off."""
 
 ROUNDING = 1e-12

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from core.evolution.search import search
-
 from core.exact.settings import ExactSettings
 from core.model.answer import Trace
 from core.model.errors import InputError

@@ -5,7 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Protocol, TypeVar
 
+from core.model.errors import InputError, quote
 from core.progress import Progress
+
+SCHEDULER_SETTING = "TAILRACE_SCHEDULER"
+MAX_THREADS = 1_024
 
 Batch = TypeVar("Batch")
 Yield = TypeVar("Yield")
@@ -44,3 +48,21 @@ class Threads:
                 yield positions.pop(future), future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def workers_for(scheduler: str | None = None, count: int | None = None) -> Workers:
+    """A Dask cluster if its scheduler's address is given, and otherwise `count` threads or one a core."""
+    if count is not None and (type(count) is not int or not 1 <= count <= MAX_THREADS):
+        raise InputError(f"workers: must be a whole number from 1 to {MAX_THREADS:,}, not {quote(count)}")
+    if not scheduler:
+        return Threads(count)
+    if count is not None:
+        raise InputError("give workers or a scheduler, not both: a cluster uses all the workers that it has")
+    from core.studies.cluster import Cluster
+
+    return Cluster(scheduler)
+
+
+def configured_workers() -> Workers:
+    """The workers for one of the dashboard's jobs. Each job has its own, so none queues behind another's."""
+    return workers_for(os.environ.get(SCHEDULER_SETTING, "").strip())

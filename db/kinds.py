@@ -29,6 +29,12 @@ class Kind:
 
 _KINDS = (
     Kind("run", "Run", "core.run:Run", "db.summaries:run_summary"),
+    Kind(
+        "experiment",
+        "Experiment",
+        "core.studies.experiment.results:Experiment",
+        "core.studies.experiment.results:experiment_summary",
+    ),
     Kind("comparison", "Comparison", "db.comparison:Comparison", "db.comparison:comparison_summary"),
     Kind(
         "schedule", "Schedule", "core.studies.schedule.result:Schedule", "core.studies.schedule.result:schedule_summary"

@@ -10,15 +10,19 @@ if TYPE_CHECKING:
     from core.model.errors import InputError as InputError
     from core.model.result import Result as Result
     from core.studies.schedule.result import ScheduleResult as ScheduleResult
+    from tailrace.experimenting import ExperimentResult as ExperimentResult
+    from tailrace.experimenting import experiment as experiment
     from tailrace.scheduling import schedule as schedule
     from tailrace.solving import history as history
     from tailrace.solving import solve as solve
 
 # Loaded at first use, so that the command line starts without numba.
 _HOMES = {
+    "ExperimentResult": "tailrace.experimenting",
     "InputError": "core.model.errors",
     "Result": "core.model.result",
     "ScheduleResult": "core.studies.schedule.result",
+    "experiment": "tailrace.experimenting",
     "history": "tailrace.solving",
     "schedule": "tailrace.scheduling",
     "solve": "tailrace.solving",

@@ -6,6 +6,7 @@ import sys
 import typer
 
 from tailrace.commands.bundles import export, import_
+from tailrace.commands.experiment import experiment
 from tailrace.commands.schedule import schedule
 from tailrace.commands.serve import serve
 from tailrace.commands.solve import solve
@@ -22,6 +23,7 @@ app = typer.Typer(
 app.command()(serve)
 app.command()(solve)
 app.command()(schedule)
+app.command()(experiment)
 app.command()(export)
 app.command("import")(import_)
 

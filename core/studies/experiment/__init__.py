@@ -1,0 +1,1 @@
+"""Experiments: many seeded trials of several arms, and what can soundly be said of them."""

@@ -1,0 +1,122 @@
+"""All that is concluded from an experiment, each part worked out when first asked for."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from core.evolution.settings import Stop
+from core.model.conditions import Conditions
+from core.studies.experiment.findings import Judgement, judge
+from core.studies.experiment.pairs import Basis, Pair, compare
+from core.studies.experiment.presets import PRESETS, Preset
+from core.studies.experiment.results import Experiment
+from core.studies.experiment.samples import Sample
+from core.studies.experiment.standing import Standing, record, sentence, standing
+from core.studies.experiment.wording import input_text, percent
+from core.wording import counted, listing
+
+_DECISIVE = (Basis.OVERALL, Basis.SUCCESS)
+
+
+class Group(NamedTuple):
+    """Arms that belong side by side."""
+
+    title: str
+    samples: list[Sample]
+
+
+class Analysis:
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment, self.design = experiment, experiment.design
+        self.samples = [Sample(arm, self.design) for arm in experiment.arms]
+        self.by_name = {sample.name: sample for sample in self.samples}
+        self._pairs: dict[Basis, list[Pair]] = {}
+
+    def pairs(self, basis: Basis) -> list[Pair]:
+        """The two bases that decide the winner are corrected as one family, and each other on its own."""
+        if basis not in self._pairs:
+            self._pairs |= compare(self.samples, _DECISIVE if basis in _DECISIVE else (basis,))
+        return self._pairs[basis]
+
+    @cached_property
+    def problems(self) -> list[Group]:
+        """Arms race only against those that pose the same problem."""
+        return _by_problem(self.samples)
+
+    @cached_property
+    def standings(self) -> dict[str, Standing]:
+        """By problem."""
+        return {title: self._standing(samples) for title, samples in self.problems}
+
+    def _standing(self, samples: Sequence[Sample]) -> Standing:
+        return standing(samples, {basis: self.pairs(basis) for basis in _DECISIVE})
+
+    @cached_property
+    def headline(self) -> str:
+        """Which arm won, and how sure that is."""
+        if len(self.problems) == 1:
+            return sentence(*self.standings.values())
+        if len(self.problems) == len(self.samples):
+            first, *_, last = self._standing(self.samples).order
+            return (
+                f"No arm can win, since each poses a different problem. {first.name} ranks first: it {record(first)}. "
+                f"{last.name} ranks last: it {record(last, brief=True)}."
+            )
+        winners = [outcome.winner.name for outcome in self.standings.values() if outcome.winner]
+        undecided = len(self.problems) - len(winners)
+        parts = [f"{listing(winners)} won, by a statistically significant lead"] if winners else []
+        parts += [f"{undecided} of them {'has' if undecided == 1 else 'have'} no clear winner"] if undecided else []
+        return f"The arms pose {len(self.problems)} different problems, and each is ranked apart: {'; '.join(parts)}."
+
+    @cached_property
+    def details(self) -> dict[str, str]:
+        """The outcome on each problem, where there are several to rank."""
+        ranked = 1 < len(self.problems) < len(self.samples)
+        return {title: sentence(outcome) for title, outcome in self.standings.items()} if ranked else {}
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        arms, cautions = self.experiment.arms, []
+        if names := listing([arm.name for arm in arms if arm.optimum.status != "optimal"]):
+            cautions.append(f"The optimum is unproven for {names}, so gaps there are to a bound and may be too large.")
+        watching = [arm for arm in arms if dict(arm.scenario.solver)["stop"] is not Stop.ITERATIONS]
+        if names := listing([arm.name for arm in watching if "iterations" in arm.trials.stopped_by]):
+            cautions.append(f"Trials of {names} were cut off at the iteration limit, so converging takes them longer.")
+        if count := sum(arm.trials.gap.count(None) for arm in arms):
+            cautions.append(f"{counted(count, 'trial')} found no dispatch. These rank last, and have no gap to draw.")
+        return cautions + list(dict.fromkeys(warning for arm in arms for warning in arm.optimum.warnings))
+
+    @cached_property
+    def study(self) -> Preset | None:
+        """The built-in study that this repeats, as long as it still has these arms."""
+        study = PRESETS.get(self.experiment.preset or "")
+        return study if study and study.arm_names == set(self.by_name) else None
+
+    @cached_property
+    def judgements(self) -> list[Judgement]:
+        return judge(self.study.findings, self.by_name) if self.study else []
+
+    @property
+    def scope(self) -> str:
+        design, seeds = self.design, self.design.seeds
+        return (
+            f"{counted(len(self.samples), 'arm')} × {counted(design.trials, 'trial')}, "
+            + (f"seeds {seeds[0]} to {seeds[-1]}" if design.trials > 1 else f"seed {seeds[0]}")
+            + f". Success is a gap of {percent(design.target)} or less."
+        )
+
+
+def _by_problem(samples: Sequence[Sample]) -> list[Group]:
+    inputs = [sample.arm.scenario.model_dump(exclude={"plant", "solver"}) for sample in samples]
+    for problem, sample in zip(inputs, samples, strict=True):
+        problem["plant"] = sample.arm.scenario.plant.digest
+    problems = [problem for index, problem in enumerate(inputs) if problem not in inputs[:index]]
+    keys = [key for key in Conditions.model_fields if any(other[key] != problems[0][key] for other in problems)]
+    # Different plants have their own pools and releases, which a title need not spell out.
+    keys = ["plant"] if len({problem["plant"] for problem in problems}) == len(problems) else keys
+    groups: dict[str, list[Sample]] = {}
+    for number, problem in enumerate(problems, start=1):
+        members = [sample for sample, own in zip(samples, inputs, strict=True) if own == problem]
+        title = ", ".join(input_text(members[0].arm.scenario, key) for key in keys if problem[key] is not None)
+        groups[f"{title} ({number})" if title in groups else title] = members
+    return [Group(*group) for group in groups.items()]

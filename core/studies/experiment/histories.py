@@ -1,0 +1,48 @@
+"""Full histories, which are not stored: each is run again from its seed."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from core.evolution.search import prepare, run
+from core.evolution.settings import SearchSettings
+from core.files.guard import guarded
+from core.model.errors import InputError, quote
+from core.studies.experiment.gaps import gaps_to
+from core.studies.experiment.results import ArmResult, Experiment, yardstick_of
+
+HEADER = "arm,seed,iteration,evaluations,best,mean,spread,gap\n"
+
+
+def history_rows(arms: Iterable[ArmResult]) -> int:
+    return sum(sum(arm.trials.iterations) + len(arm.trials.iterations) for arm in arms)
+
+
+def history_csv(experiment: Experiment, arms: Iterable[ArmResult] | None = None) -> Iterator[str]:
+    """CSV with a row an iteration, a trial at a time so that any size fits in memory."""
+    yield HEADER
+    for arm in experiment.arms if arms is None else arms:
+        for seed, history in zip(experiment.design.seeds, regenerated(arm), strict=True):
+            history.insert(0, "arm", guarded(arm.name))
+            history.insert(1, "seed", seed)
+            yield history.to_csv(header=False, index=False, lineterminator="\n")
+
+
+def regenerated(arm: ArmResult) -> Iterator[pd.DataFrame]:
+    """Each trial's history. One that no longer ends as it was stored is refused."""
+    scenario, settings = arm.scenario, arm.scenario.solver
+    assert isinstance(settings, SearchSettings)
+    problem, yardstick = prepare(scenario), yardstick_of(arm.optimum, scenario)
+    endings = zip(arm.trials.evaluations, arm.trials.objective, strict=True)
+    for seed, (evaluations, objective) in enumerate(endings, start=settings.seed):
+        trace = run(problem, settings.replace(seed=seed)).trace
+        assert trace is not None
+        same_answer = objective is None or math.isclose(trace.best[-1], objective, rel_tol=1e-9, abs_tol=1e-9)
+        if trace.evaluations[-1] != evaluations or not same_answer:
+            raise InputError(
+                f"Seed {seed} of {quote(arm.name)} no longer runs as it did, since the solvers or the machine have "
+                "changed. Run the experiment again to get its histories."
+            )
+        gap = gaps_to(yardstick, trace.best, load_mode=scenario.load_mode)
+        yield pd.DataFrame({"iteration": range(len(gap)), **trace._asdict(), "gap": gap})

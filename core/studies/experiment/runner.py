@@ -1,0 +1,86 @@
+"""Running a design. A trial depends on its arm and seed alone, so no result depends on the workers."""
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from core.model.errors import InputError, quote
+from core.model.result import Result
+from core.progress import Progress
+from core.solve import engine_version, optimum_of
+from core.studies.experiment.arms import PlannedArm, plan
+from core.studies.experiment.design import Design
+from core.studies.experiment.results import ArmResult, Experiment, yardstick_of
+from core.studies.experiment.trials import Batch, Measured, run_batch
+from core.studies.workers import Workers
+
+# Batches are large enough that sending one costs little, and many enough to share out evenly and show progress.
+_LEAST_BATCHES = 40
+_MOST_TRIALS_A_BATCH = 100
+_MOST_EVALUATIONS_A_BATCH = 50_000_000
+
+
+class NoDispatch(InputError):
+    """An arm's problem has no optimum to measure against."""
+
+
+def run_experiment(
+    design: Design, workers: Workers, progress: Progress | None = None, *, preset: str | None = None
+) -> Experiment | None:
+    """None if it was cancelled: an experiment with trials missing would be biased towards the quick ones."""
+    progress, started = progress or Progress(), time.monotonic()
+    arms = plan(design)
+    progress.report(0.0, "Proving the optimum")
+    optima = [_optimum(arm) for arm in arms if not progress.cancelled]
+    if progress.cancelled:
+        return None
+    owners, batches = zip(*_batches(design, arms, optima), strict=True)
+    measured: dict[int, Measured] = {}
+    done, total = 0, design.trials * len(arms)
+    progress.report(0.0, f"0 of {total:,} trials")
+    for position, outcome in workers.run(run_batch, batches, progress):
+        measured[position] = outcome
+        done += len(batches[position].seeds)
+        progress.report(done / total, f"{done:,} of {total:,} trials")
+    if progress.cancelled:
+        return None
+    results = tuple(
+        _arm_result(arm, optimum, [measured.pop(position) for position, owner in enumerate(owners) if owner == index])
+        for index, (arm, optimum) in enumerate(zip(arms, optima, strict=True))
+    )
+    seconds = time.monotonic() - started
+    return Experiment(design=design, preset=preset, engine=engine_version(), seconds=seconds, arms=results)
+
+
+def _optimum(arm: PlannedArm) -> Result:
+    optimum = optimum_of(arm.scenario)
+    if optimum.status == "infeasible":
+        raise NoDispatch(f"arm {quote(arm.name)}: no dispatch exists. {optimum.message}")
+    if optimum.status != "optimal" and optimum.bound is None:
+        raise NoDispatch(f"arm {quote(arm.name)}: the exact solver gave nothing to measure against. {optimum.message}")
+    return optimum
+
+
+def _batches(design: Design, arms: Sequence[PlannedArm], optima: Sequence[Result]) -> list[tuple[int, Batch]]:
+    """Each with its arm's position. Arms take turns, so that all meet the same load and time left is a fair guess."""
+    usual = min(
+        math.ceil(design.trials * len(arms) / _LEAST_BATCHES), math.ceil(design.trials / 2), _MOST_TRIALS_A_BATCH
+    )
+    batches = []
+    for index, (arm, optimum) in enumerate(zip(arms, optima, strict=True)):
+        size = min(usual, math.ceil(_MOST_EVALUATIONS_A_BATCH / arm.most_evaluations))
+        yardstick = yardstick_of(optimum, arm.scenario)
+        for start in range(0, design.trials, size):
+            batches.append((index, Batch(arm.scenario, design.seeds[start : start + size], yardstick, design.target)))
+    return sorted(batches, key=lambda entry: entry[1].seeds.start)
+
+
+def _arm_result(arm: PlannedArm, optimum: Result, parts: list[Measured]) -> ArmResult:
+    trials, milestones = _joined(part.trials for part in parts), _joined(part.milestones for part in parts)
+    return ArmResult.model_validate(arm._asdict() | {"optimum": optimum, "trials": trials, "milestones": milestones})
+
+
+def _joined(parts: Iterable[dict[str, list]]) -> dict[str, tuple]:
+    tables = list(parts)
+    return {name: tuple(chain.from_iterable(table[name] for table in tables)) for name in tables[0]}

@@ -1,0 +1,83 @@
+"""One arm's trials as arrays, and the measures taken from them."""
+
+import numpy as np
+
+from core.model.answer import Floats
+from core.model.base import Choice
+from core.studies.experiment.design import Cost, Design
+from core.studies.experiment.gaps import GAP_FLOOR, significant_digits
+from core.studies.experiment.results import ArmResult
+from core.studies.experiment.wording import figure, gap_text
+
+
+class Measure(Choice):
+    ITERATIONS = "iterations", "Iterations"
+    EVALUATIONS = "evaluations", "Evaluations"
+    SECONDS = "seconds", "CPU time"
+    GAP = "gap", "Gap"
+
+    @property
+    def scale(self) -> float:
+        """From the stored value to the one shown."""
+        return {"seconds": 1000, "gap": 100}.get(self, 1)
+
+    @property
+    def heading(self) -> str:
+        return self.label + {"seconds": " (ms)", "gap": " (%)"}.get(self, "")
+
+    def text(self, value: float) -> str:
+        if self is Measure.GAP:
+            return gap_text(value)
+        return f"{figure(value * self.scale)} {'ms' if self is Measure.SECONDS else self.value}"
+
+
+class Sample:
+    """A trial that found no dispatch has an infinite gap, and a target that it missed an infinite cost."""
+
+    def __init__(self, arm: ArmResult, design: Design) -> None:
+        self.arm, self.name, self.design = arm, arm.name, design
+        self.algorithm = arm.scenario.solver.algorithm
+        self.values = {measure: np.array(getattr(arm.trials, measure), float) for measure in Measure}
+        self.gap = self.values[Measure.GAP]
+        self.gap[np.isnan(self.gap)] = np.inf
+        self.succeeded = self.gap <= design.target
+        self.successes = int(self.succeeded.sum())
+        self.owner = np.repeat(np.arange(design.trials), arm.trials.milestones)
+        """The trial of each milestone."""
+        self.moments = {
+            Measure.ITERATIONS: np.array(arm.milestones.iteration, float),
+            Measure.EVALUATIONS: np.array(arm.milestones.evaluations, float),
+        }
+        self.milestone_gaps = np.array(arm.milestones.gap, float)
+
+    @property
+    def success_rate(self) -> float:
+        return self.successes / self.design.trials
+
+    def shown(self, measure: Measure) -> Floats:
+        """A measure for tables and charts, in which a gap that is only rounding is 0."""
+        return np.where(self.gap <= GAP_FLOOR, 0.0, self.gap) if measure is Measure.GAP else self.values[measure]
+
+    def first_hits(self, target: float, effort: Measure = Measure.EVALUATIONS) -> Floats:
+        """The effort at which each trial first came within `target`."""
+        hits = self.values[effort].copy()
+        passed = self.milestone_gaps <= target
+        np.minimum.at(hits, self.owner[passed], self.moments[effort][passed])
+        return np.where(self.gap <= target, hits, np.inf)
+
+    @property
+    def cost(self) -> Floats:
+        """What the design ranks by."""
+        if self.design.rank_by is Cost.TO_TARGET:
+            return self.first_hits(self.design.target)
+        return np.where(self.succeeded, self.values[Measure(self.design.rank_by)], np.inf)
+
+    @property
+    def ranked_gap(self) -> Floats:
+        """To three digits, so that trials caught at one local optimum tie."""
+        return significant_digits(self.gap, 3)
+
+    @property
+    def merit(self) -> Floats:
+        """An order of trials: successes by their cost, then misses by their gap, then those without a dispatch."""
+        return np.where(self.succeeded, -1 / (1 + self.cost), self.ranked_gap)

@@ -1,0 +1,126 @@
+"""An experiment's figures as tables, the same on the page, in the report and on the command line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from core.studies.experiment.analysis import Analysis
+from core.studies.experiment.pairs import Basis
+from core.studies.experiment.results import Experiment
+from core.studies.experiment.runtime import expected_evaluations, expected_evaluations_interval
+from core.studies.experiment.samples import Measure, Sample
+from core.studies.experiment.statistics import magnitude, success_interval, summary
+from core.studies.experiment.wording import NONE, figure, p_figure, percent
+
+
+def trial_table(experiment: Experiment) -> pd.DataFrame:
+    """A row a trial. Its column names are public."""
+    tables = []
+    for arm in experiment.arms:
+        trials, gap = arm.trials, np.array(arm.trials.gap, float)
+        hits = Sample(arm, experiment.design).first_hits(experiment.design.target)
+        columns = {
+            "arm": arm.name,
+            "seed": experiment.design.seeds,
+            "iterations": trials.iterations,
+            "evaluations": trials.evaluations,
+            "seconds": trials.seconds,
+            "objective": np.array(trials.objective, float),
+            "gap": gap,
+            "success": gap <= experiment.design.target,
+            "evaluations_to_target": pd.array(np.where(np.isfinite(hits), hits, np.nan), "Int64"),
+            "stopped_by": trials.stopped_by,
+            "algorithm": arm.scenario.solver.algorithm.value,
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def overview_table(analysis: Analysis) -> pd.DataFrame:
+    """A row an arm, each problem's best first."""
+    ranked = [sample for outcome in analysis.standings.values() for sample in outcome.order]
+    rows = [
+        {
+            "Arm": sample.name,
+            "Success (%)": 100 * sample.success_rate,
+            "Expected evaluations": expected_evaluations(sample, analysis.design.target),
+            **{
+                f"Median {_in_sentence(measure.heading)}": measure.scale * np.median(sample.shown(measure))
+                for measure in Measure
+            },
+        }
+        for sample in ranked
+    ]
+    return pd.DataFrame(rows)
+
+
+def summary_table(samples: Sequence[Sample], measure: Measure) -> pd.DataFrame:
+    return pd.DataFrame([{"Arm": sample.name} | summary(measure.scale * sample.shown(measure)) for sample in samples])
+
+
+def success_table(samples: Sequence[Sample]) -> pd.DataFrame:
+    rows = []
+    for sample in samples:
+        trials, target = sample.design.trials, sample.design.target
+        low, high = expected_evaluations_interval(sample, target)
+        rows.append(
+            {
+                "Arm": sample.name,
+                "Successes": f"{sample.successes:,} of {trials:,}",
+                "Success (%)": 100 * sample.success_rate,
+                "95 % interval": " to ".join(map(percent, success_interval(sample.successes, trials))),
+                "Expected evaluations": expected_evaluations(sample, target),
+                "95 % interval of evaluations": NONE if np.isnan(low) else f"{figure(low)} to {figure(high)}",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def pair_table(analysis: Analysis, basis: Basis) -> pd.DataFrame:
+    """The surest differences first."""
+    problem = {sample.name: title for title, samples in analysis.problems for sample in samples}
+    rows = [
+        (
+            pair.ahead,
+            pair.behind,
+            "Significant" if pair.significant else "Not shown",
+            pair.p,
+            pair.adjusted_p,
+            pair.effect,
+            magnitude(pair.effect).capitalize(),
+            "Same" if problem[pair.ahead] == problem[pair.behind] else "Different",
+        )
+        for pair in sorted(analysis.pairs(basis), key=lambda pair: pair.p)
+    ]
+    columns = ["Ahead", "Behind", "Difference", "p", "Holm's p", "Effect size A", "Effect", "Problem"]
+    return pd.DataFrame(rows, columns=columns).iloc[:, : None if len(analysis.problems) > 1 else -1]
+
+
+def reported_table(analysis: Analysis) -> pd.DataFrame | None:
+    """Our means beside the report's, if this is one of its studies."""
+    if analysis.study is None or not analysis.study.reported:
+        return None
+    columns: dict[str, list[str] | list[float]] = {"Arm": list(analysis.by_name)}
+    for measure, means in analysis.study.reported.items():
+        heading = _in_sentence(measure.heading)
+        columns[f"Report's {heading}"] = [means.get(name, np.nan) for name in analysis.by_name]
+        columns[f"Our {heading}"] = [measure.scale * sample.values[measure].mean() for sample in analysis.samples]
+    return pd.DataFrame(columns | {"Our success (%)": [100 * sample.success_rate for sample in analysis.samples]})
+
+
+def verdict_table(analysis: Analysis) -> pd.DataFrame:
+    rows = [(each.statement, each.verdict.label, each.evidence, each.rule) for each in analysis.judgements]
+    return pd.DataFrame(rows, columns=["Finding", "Verdict", "Evidence", "Rule"])
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """With its numbers written out to sensible digits."""
+    written = table.copy()
+    for name in table.select_dtypes("number"):
+        written[name] = table[name].map(p_figure if name in ("p", "Holm's p") else figure)
+    return written
+
+
+def _in_sentence(heading: str) -> str:
+    return heading if heading.startswith("CPU") else heading.lower()

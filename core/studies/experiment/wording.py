@@ -1,0 +1,79 @@
+"""How inputs and figures are put into words, alike on the page, in the report and on the command line."""
+
+import math
+from typing import Any
+
+from pydantic import BaseModel
+
+from core.model.base import Choice
+from core.model.measures import measures
+from core.scenario import Scenario
+from core.studies.experiment.gaps import GAP_FLOOR
+from core.wording import counted
+
+NONE = "–"
+
+
+def figure(value: float) -> str:
+    """Three significant digits, or the whole number if it has more; never an exponent."""
+    if not math.isfinite(value):
+        return NONE if math.isnan(value) else "∞"
+    digits = 0 if value == 0 else max(0, 2 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+def percent(share: float) -> str:
+    return f"{figure(100 * share)} %" if math.isfinite(share) else NONE
+
+
+def gap_text(gap: float) -> str:
+    return percent(0 if gap <= GAP_FLOOR else gap) if math.isfinite(gap) else "no dispatch"
+
+
+def p_figure(p: float) -> str:
+    return f"{p:.1e}" if p < 0.001 else f"{p:.2g}"
+
+
+def p_text(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def input_text(scenario: Scenario, key: str) -> str:
+    """One input of a scenario, by a key such as `solver.strategy`, short enough to name an arm."""
+    group, dot, member = key.partition(".")
+    if group == "states" and dot:
+        return f"{member} {scenario.state_of(member).label.lower()}"
+    owner, name = (getattr(scenario, group), member) if dot else (scenario, key)
+    value = getattr(owner, name)
+    if key == "plant":
+        return f"{value.name.removesuffix(' (illustrative)')} ({counted(len(value.units), 'unit')})"
+    if key == "states":
+        return ", ".join(input_text(scenario, f"states.{unit}") for unit in value) or "All units available"
+    if isinstance(value, BaseModel):
+        given = [field for field in value.model_dump(exclude_defaults=True) if field not in ("algorithm", "seed")]
+        given = ["algorithm", *given] if key == "solver" else given
+        return ", ".join(input_text(scenario, f"{key}.{field}") for field in given) or "No reserves"
+    if isinstance(value, Choice):
+        return value.label
+    return f"{type(owner).model_fields[name].title} {_value_text(value)}{unit_suffix(scenario, key, value)}"
+
+
+def _value_text(value: Any) -> str:
+    match value:
+        case bool():
+            return "on" if value else "off"
+        case int() | float():
+            return f"{value:,.10g}"
+        case tuple():
+            return ", ".join(value) or "none"
+    return "not set"
+
+
+def unit_suffix(scenario: Scenario, key: str, value: Any = 0) -> str:
+    """The unit that follows an input's number, in the plant's own system."""
+    flow, length, volume, _ = measures(scenario.plant.system)
+    units = {"release": flow.unit, "min_release": flow.unit, "elevation": length.unit, "volume": volume.unit}
+    units |= {"load": "MW", "reserves": "MW", "leakage_percent": "%", "condensing_percent": "%"}
+    unit = units.get(key.partition(".")[0])
+    return f" {unit}" if unit and value is not None and not isinstance(value, bool) else ""

@@ -15,7 +15,7 @@ GAP_FLOOR = 1e-9
 """A gap of zero has no place on a log axis, so smaller gaps are drawn here."""
 GAP_FLOOR_NOTE = "Gaps under one part in a billion, zero included, are drawn at the foot of the axis."
 
-_BEST, _MEAN, _OPTIMUM = "Best so far", "Population mean", "Optimum"
+_BEST, _MEAN, _OPTIMUM = "Best so far", "Mean", "Optimum"
 
 
 def convergence_chart(run: Run, measure: Measure) -> FilledChart:
@@ -41,7 +41,7 @@ def _single_template(title: str, colour: str) -> alt.Chart:
     legend = legend_below(symbolType="stroke")
     iterations = alt.Axis(values=[0, 1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 100_000], format=",d")
     return (
-        alt.Chart(height=290)
+        alt.Chart(height=300)
         .mark_line(strokeWidth=2)
         .encode(
             x=alt.X("iteration:Q", title="Iteration", scale=alt.Scale(type="symlog", nice=False), axis=iterations),

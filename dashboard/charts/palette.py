@@ -45,4 +45,6 @@ def series_dashes(algorithms: Sequence[Algorithm]) -> tuple[tuple[int, ...], ...
 
 
 def legend_below(**options: object) -> alt.Legend:
-    return alt.Legend.from_dict({"title": None, "orient": "bottom", "columnPadding": 12} | options, validate=False)
+    return alt.Legend.from_dict(
+        {"title": None, "orient": "bottom", "columnPadding": 12, "offset": 8, "padding": 0} | options, validate=False
+    )

@@ -19,9 +19,13 @@ class FilledChart(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _spec(template: Callable[..., alt.TopLevelMixin], *layout: Hashable) -> dict[str, Any]:
-    spec = template(*layout).to_dict(validate=False)
-    # Altair gives a chart without data an empty set of its own, and a default size.
-    return {key: value for key, value in spec.items() if key not in ("data", "datasets", "config")}
+    return _bare(template(*layout).to_dict(validate=False))
+
+
+def _bare(spec: dict[str, Any]) -> dict[str, Any]:
+    """Without the empty data and the default size that Altair gives to a chart and to each of its layers."""
+    kept = {key: value for key, value in spec.items() if key not in ("data", "datasets", "config")}
+    return kept | {key: list(map(_bare, kept[key])) for key in ("layer", "vconcat", "hconcat") if key in kept}
 
 
 def filled(rows: pd.DataFrame, template: Callable[..., alt.TopLevelMixin], *layout: Hashable) -> FilledChart:

@@ -68,7 +68,7 @@ def _setpoint_inputs(run: Run, equal: Score, shown: Measures) -> tuple[bool, lis
             on_edit = partial(typed.__setitem__, name)
             step = 1.0 if in_mw else 10.0 ** (1 - measure.digits)
             key = f"score.setpoint.{index}"
-            quantity_input(plain(name), setpoints[-1], on_edit, key=key, measure=measure, step=step, required=True)
+            quantity_input(plain(name), setpoints[-1], on_edit, key=key, measure=measure, step=step)
     return in_mw, setpoints
 
 

@@ -29,16 +29,16 @@ def show() -> None:
         if not run.result.has_dispatch:
             show_no_dispatch(run)
             return
-        st.markdown(sentences.answer(run, shown))
-        # Pricing the rules takes more solves, so the rest of the page is drawn first.
-        explanation = st.container(gap=None)
+        # Pricing the rules takes more solves, so its sentence is added here once the rest is drawn.
+        opening = st.container(gap=None)
+        opening.markdown(sentences.answer(run, shown))
     show_run_figures(run, shown)
     views = ["Dispatch", "Compare solvers", "Cost of rules", "Score my dispatch"]
     details, solvers, costs, scoring = st.tabs(views, key="dispatch.view", on_change="rerun")
     if details.open:
         with details:
             show_run_details(run, shown)
-    with explanation:
+    with opening:
         run = with_holdbacks(run)
         st.markdown(sentences.holdback(run, shown))
     if solvers.open:

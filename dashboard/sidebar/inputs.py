@@ -89,9 +89,7 @@ def _target_inputs(now: Draft, shown: Measures) -> None:
     name, measure = ("load", POWER) if now.load_mode else ("release", shown.flow)
     value = getattr(now, name)
     step = _round_step(measure.shown(value))
-    field_input(
-        Conditions, name, value, partial(setattr, now, name), key=name, measure=measure, step=step, required=True
-    )
+    field_input(Conditions, name, value, partial(setattr, now, name), key=name, measure=measure, step=step)
 
 
 def _pool_inputs(now: Draft, shown: Measures) -> None:
@@ -111,7 +109,6 @@ def _pool_inputs(now: Draft, shown: Measures) -> None:
             step=_round_step(measure.shown(ends[1] - ends[0])),
             format=f"%.{measure.digits}f",
             help=about,
-            required=True,
         )
 
     pool_input("elevation", "Pool elevation", elevation, shown.length, (lowest, highest))

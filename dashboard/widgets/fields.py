@@ -18,7 +18,7 @@ OnEdit = Callable[[Any], None]
 _AS_IT_IS = Measure("", 0)
 
 
-def bound(widget: Callable[..., Any], label: str, value: Any, on_edit: OnEdit, *, key: str, **options: Any) -> None:
+def bound(widget: Callable[..., Any], label: str, value: Any, on_edit: OnEdit, /, *, key: str, **options: Any) -> None:
     """Draw any input widget with `value` in it."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
@@ -29,6 +29,7 @@ def quantity_input(
     label: str,
     value: float | None,
     on_edit: OnEdit,
+    /,
     *,
     key: str,
     measure: Measure,
@@ -94,9 +95,9 @@ def field_input(
         bound(st.toggle, label, value, on_edit, **options)
         return
     limits = next(part for part in declared if isinstance(part, Range))
-    if type(None) in declared and "required" not in options:
-        options |= {"placeholder": "Automatic"}
-        st.session_state.setdefault(options["key"], None)
+    if value is None or (type(None) in declared and measure is _AS_IT_IS):
+        # Only a widget that starts empty can be emptied.
+        options |= {"placeholder": "Automatic", "value": None}
     if int in declared:
         bound(st.number_input, label, value, on_edit, min_value=int(limits.low), max_value=int(limits.high), **options)
     else:

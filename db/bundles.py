@@ -18,7 +18,7 @@ from core.model.limits import MAX_FILE_BYTES
 from db.ids import ITEM_ID_LENGTH, ITEM_ID_PATTERN, derived_id
 from db.items import Item, Label
 from db.kinds import kind_named
-from db.rows import index_tags, insert_item, item_of, may_change
+from db.rows import insert_item, item_of, may_change
 from db.saved import document_of
 from db.store import Store
 from db.tables import ItemRow
@@ -126,7 +126,6 @@ def _admit(session: Session, entry: _Entry, visitor: str | None, imported: Impor
                 return imported.present.append(item_of(row, visitor))
             if may_change(visitor, row.owner):
                 row.deleted = None
-                index_tags(session, row)
                 return imported.restored.append(item_of(row, visitor))
         item_id = derived_id(item_id, ITEM_ID_LENGTH)
     saved = min(max(entry.saved.timestamp(), 0.0), time.time())

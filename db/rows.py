@@ -57,4 +57,4 @@ def index_tags(session: Session, row: ItemRow) -> None:
 
 
 def _tag_rows(row: ItemRow) -> list[TagRow]:
-    return [TagRow(item_id=row.id, tag=tag) for tag in row.tags if row.deleted is None]
+    return [TagRow(item_id=row.id, tag=tag) for tag in row.tags]

@@ -52,7 +52,8 @@ class Saved:
 
     def tags(self, limit: int = 200) -> list[str]:
         """Those in use, commonest first."""
-        return self._commonest(col(TagRow.tag), limit)
+        deleted = select(ItemRow.id).where(col(ItemRow.deleted).is_not(None))
+        return self._commonest(col(TagRow.tag), limit, col(TagRow.item_id).not_in(deleted))
 
     def authors(self, limit: int = 200) -> list[str]:
         return self._commonest(col(ItemRow.author), limit, col(ItemRow.deleted).is_(None), col(ItemRow.author) != "")

@@ -43,7 +43,7 @@ class DocumentRow(Table, table=True):
 
 
 class TagRow(Table, table=True):
-    """An index of the tags of items that are not deleted."""
+    """An index of the items' tags."""
 
     __tablename__ = "tags"
     __table_args__ = (Index("tags_by_tag", "tag", "item_id"),)

@@ -31,6 +31,11 @@ class _Fault(NamedTuple):
     noticed: float
 
 
+def _refuse(fault: _Fault | None, write: bool) -> None:
+    if fault and (write or not fault.readable):
+        raise StoreUnavailable(fault.message)
+
+
 class Database:
     """Opened on first use. Safe across threads."""
 
@@ -40,7 +45,7 @@ class Database:
         self._checked = False
         self._checking = threading.Lock()
         self._connection: Any = None
-        self._connection_lock = threading.RLock()
+        self._connection_lock = threading.Lock()
 
     @cached_property
     def backend(self) -> Backend:
@@ -61,8 +66,10 @@ class Database:
     def execute(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
         """Run one statement on the bare driver: loading SQLAlchemy takes longer than most solves."""
         write = not sql.startswith("SELECT")
+        _refuse(self._known_fault(), write)
         with self._connection_lock:
-            self._refuse_if_faulty(write)
+            # Whoever held the lock may have just met a fault.
+            _refuse(self._fault, write)
             with self._watched(readable=write):
                 sql = sql.replace("?", self.backend.placeholder)
                 try:
@@ -82,9 +89,11 @@ class Database:
 
         if write and self._known_fault():
             self.check()
-        self._refuse_if_faulty(write, unless_readable=True)
+        _refuse(self._known_fault(), write=False)
         with self._watched(readable=write), Session(self._engine, expire_on_commit=False) as session:
             try:
+                if write:
+                    self._refuse_if_upgraded(session)
                 yield session
                 session.commit()
             except DBAPIError as error:
@@ -102,14 +111,14 @@ class Database:
 
     @cached_property
     def _engine(self) -> "Engine":
-        from sqlalchemy import QueuePool, create_engine
+        from sqlalchemy import NullPool, create_engine
 
+        # A file is opened afresh each time: a kept connection would go on saving to one that had been deleted.
+        pool = (
+            {"poolclass": NullPool} if self.backend.dialect == "sqlite" else {"pool_pre_ping": True, "max_overflow": -1}
+        )
         return create_engine(
-            f"{self.backend.dialect}://",
-            creator=lambda: self.backend.connect(LONG_WAIT, durable=True),
-            poolclass=QueuePool,
-            max_overflow=-1,
-            pool_pre_ping=True,
+            f"{self.backend.dialect}://", creator=lambda: self.backend.connect(LONG_WAIT, durable=True), **pool
         )
 
     def _execute(self, sql: str, values: Sequence[object]) -> list[Any]:
@@ -118,10 +127,13 @@ class Database:
         cursor = self._connection.execute(sql, values)
         return cursor.fetchall() if cursor.description else []
 
-    def _refuse_if_faulty(self, write: bool, *, unless_readable: bool = False) -> None:
-        fault = self._known_fault()
-        if fault and (not fault.readable or (write and not unless_readable)):
-            raise StoreUnavailable(fault.message)
+    def _refuse_if_upgraded(self, session: "Session") -> None:
+        """A newer version may have started on this database since it was opened here."""
+        try:
+            is_behind(self.backend, session.connection().connection.driver_connection)
+        except StoreUnavailable as error:
+            self._fault = _Fault(str(error), False, time.monotonic())
+            raise
 
     def _known_fault(self) -> _Fault | None:
         if not self._checked:

@@ -13,7 +13,9 @@ def _programs():
     on_path = shutil.which("initdb")
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or ([Path(on_path)] if on_path else [])
     if not found:
-        raise RuntimeError("These tests need PostgreSQL: install it, or set TAILRACE_TEST_POSTGRES to a database's URL.")
+        raise RuntimeError(
+            "These tests need PostgreSQL: install it, or set TAILRACE_TEST_POSTGRES to a database's URL."
+        )
     return found[-1].parent
 
 

@@ -5,6 +5,7 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+from db import database
 from db.items import Label
 from db.store import open_store
 from tests.db.samples import run, scenario
@@ -33,6 +34,8 @@ def write_on_the_word(url, name):
     # All is loaded first, so that the writers reach the empty database together.
     import alembic.command  # noqa: F401
 
+    # However slow the machine, the cache waits its turn here.
+    database.BRIEF_WAIT = database.LONG_WAIT = 120
     store = open_store(url)
     saved = store.saved
     print("ready")

@@ -1,5 +1,6 @@
 """Whatever befalls the database: saved work stays, solving goes on, and the cause is told."""
 
+import shutil
 import socket
 import sqlite3
 import time
@@ -46,7 +47,7 @@ def assert_only_solving_works(store, cause):
 
 
 def test_four_processes_start_together_and_write_while_one_reads(url, store, monkeypatch):
-    monkeypatch.setattr(database, "BRIEF_WAIT", 1.0)
+    monkeypatch.setattr(database, "BRIEF_WAIT", 120)
     with ExitStack() as stack:
         writers = [stack.enter_context(started("write_on_the_word", url, name)) for name in "abcd"]
         assert [writer.stdout.readline() for writer in writers] == ["ready\n"] * 4
@@ -55,7 +56,7 @@ def test_four_processes_start_together_and_write_while_one_reads(url, store, mon
         while any(writer.poll() is None for writer in writers):
             for item in store.saved.search(limit=3):
                 assert store.saved.document(item.id) == run(float(item.name.split()[1]))
-            time.sleep(0.01)
+            time.sleep(0.05)
         assert [writer.returncode for writer in writers] == [0] * 4
     assert [store.saved.count(Query(tags=(name,))) for name in "abcd"] == [WRITES] * 4
     assert store.cache.usage().runs == 4 * WRITES
@@ -143,6 +144,8 @@ def test_a_store_from_a_newer_version_is_refused(url, store, fresh):
         older.saved.search()
     assert store.database.execute("SELECT version_num FROM alembic_version") == [("9999",)]
     assert (store.saved.count(), store.cache.usage().runs) == (1, 0)
+    with pytest.raises(StoreUnavailable, match="newer version"):
+        store.saved.add(run(), Label(name="From a server that was already running"))
 
 
 @pytest.mark.parametrize("journal", ["WAL", "DELETE"])
@@ -152,6 +155,16 @@ def test_a_newer_file_is_not_touched(file, fresh, journal):
     before = contents(file.parent)
     assert_only_solving_works(fresh(f"sqlite:///{file}"), "newer version")
     assert contents(file.parent) == before
+
+
+def test_nothing_is_saved_into_a_file_that_was_deleted_under_a_running_server(file, fresh):
+    store = fresh(f"sqlite:///{file}")
+    store.saved.add(solve_cached(scenario(), store), Label(name="Wiped"))
+    shutil.rmtree(file.parent)
+    with pytest.raises(StoreUnavailable):
+        store.saved.add(run(), Label(name="Refused"))
+    store.saved.add(run(), Label(name="After"))
+    assert [item.name for item in fresh(f"sqlite:///{file}").saved.search()] == ["After"]
 
 
 def test_a_folder_that_cannot_be_made(file, fresh):

@@ -76,7 +76,8 @@ def test_any_text_can_be_saved_and_found(store):
 
 
 @pytest.mark.parametrize(
-    ("label", "key"), [({"name": " \n"}, "name"), ({"name": "x" * 201}, "name"), ({"name": "x", "tags": ["y" * 51]}, "tags")]
+    ("label", "key"),
+    [({"name": " \n"}, "name"), ({"name": "x" * 201}, "name"), ({"name": "x", "tags": ["y" * 51]}, "tags")],
 )
 def test_a_bad_label_names_its_fault(label, key):
     with pytest.raises(InputError, match=key):
@@ -86,7 +87,12 @@ def test_a_bad_label_names_its_fault(label, key):
 def test_deleting_can_be_undone(store):
     item = store.saved.add(run(), Label(name="Gone", tags=("old",), author="Day shift"))
     store.saved.delete(item.id)
-    assert (names(store), names(store, deleted=True), store.saved.tags(), store.saved.authors()) == ([], ["Gone"], [], [])
+    assert (names(store), names(store, deleted=True), store.saved.tags(), store.saved.authors()) == (
+        [],
+        ["Gone"],
+        [],
+        [],
+    )
     assert names(store, deleted=True, tags=("old",)) == ["Gone"]
     with pytest.raises(NotStored, match="deleted"):
         store.saved.document(item.id)

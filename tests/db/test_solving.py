@@ -91,7 +91,11 @@ def test_the_cache_keeps_within_its_bounds_and_drops_the_longest_unused(store, s
         solve_cached(scenario(release=1), store)
         assert store.cache.usage().runs <= 10
     assert len(solves) == 30
-    assert [bool(store.cache.get(run_id_of(scenario(release=release)))) for release in (1, 2, 30)] == [True, False, True]
+    assert [bool(store.cache.get(run_id_of(scenario(release=release)))) for release in (1, 2, 30)] == [
+        True,
+        False,
+        True,
+    ]
 
     monkeypatch.setattr(cache, "MAX_BYTES", 8_000)
     solve_cached(scenario(release=31), store)

@@ -1,0 +1,96 @@
+"""Inputs, differences and changes as a colleague reads them."""
+
+import pytest
+
+from core.model.builtin import builtin_plant
+from core.model.measures import System
+from dashboard.library.changes import totals_table, verdict
+from dashboard.library.inputs import differences, given_inputs, question, suggested_name
+from tests.db.samples import run, run_of, scenario
+
+PLANT = builtin_plant("problem-2")
+
+
+def differing(*changes):
+    return differences([scenario(**each) for each in changes], System.US)
+
+
+def with_unit(**changes):
+    return {"plant": PLANT.replace(units=(PLANT.units[0], PLANT.units[1].replace(**changes)))}
+
+
+def test_the_question_in_a_sentence_and_a_name():
+    held = scenario(states={"Unit 2": "condensing"})
+    assert question(held, None) == (
+        f"The most power from 10,000 cfs at {PLANT.name}, with the pool at 2,000.00 ft and Unit 2 condensing."
+    )
+    metric = question(scenario(load=90), System.SI)
+    assert metric == f"The least water for 90 MW at {PLANT.name}, with the pool at 609.60 m."
+    assert suggested_name(held) == "10,000 cfs, Unit 2 condensing, pool 2,000 ft, Exact"
+
+
+def test_everyday_inputs_are_listed_and_the_rest_only_when_set():
+    everyday = ["Plant", "Release", "Pool elevation", "Leakage", "Condensing energy", "Solver"]
+    assert list(given_inputs(scenario(), None)) == everyday
+    inputs = given_inputs(scenario(reserves={"spinning": 5}, solver={"algorithm": "de", "population": 80}), None)
+    assert {label: inputs[label] for label in inputs.keys() - everyday} == {
+        "Spinning reserve": "5 MW",
+        "Population": "80",
+        "Seed": "1",
+    }
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "expected"),
+    [
+        ({}, {"states": {"Unit 1": "available"}, "solver": {"seed": 5}}, {}),
+        ({"volume": 640_000}, {"elevation": 2008.1856}, {}),
+        ({}, {"release": 10_000.01}, {"Release": ["10,000 cfs", "10,000.01 cfs"]}),
+        ({}, {"load": 90}, {"Release": ["10,000 cfs", "–"], "Load": ["–", "90 MW"]}),
+        ({}, {"states": {"Unit 2": "condensing"}}, {"Unit 2 state": ["Available", "Condensing"]}),
+        ({"solver": {"algorithm": "de"}}, {"solver": {"algorithm": "pso"}}, {"Solver": ["DE", "PSO"]}),
+        ({}, {"solver": {"algorithm": "de", "population": 9}}, {"Solver": ["Exact", "DE"], "Population": ["–", "9"]}),
+        (
+            {"solver": {"algorithm": "de", "seed": 2**53 - 1}},
+            {"solver": {"algorithm": "de", "seed": 2**53 - 2}},
+            {"Seed": ["9007199254740991", "9007199254740990"]},
+        ),
+        ({}, {"plant": "problem-4"}, {"Plant": [PLANT.name, builtin_plant("problem-4").name]}),
+        (
+            {},
+            {"plant": builtin_plant("problem-4").replace(name=PLANT.name)},
+            {"Plant data": ["Version 1", "Version 2"]},
+        ),
+        ({}, with_unit(max_flow=8000), {"Unit 2 maximum flow": ["9,000", "8,000"]}),
+        ({}, with_unit(rough_zones=()), {"Unit 2 rough zones": ["1,300 to 1,700; 4,000 to 5,000", "None"]}),
+        (
+            with_unit(efficiency={"points": [[200, 0.8]]}),
+            with_unit(efficiency={"points": [[200, 0.7]]}),
+            {"Unit 2 efficiency": ["A curve, version 1", "A curve, version 2"]},
+        ),
+    ],
+)
+def test_only_what_differs_is_shown(one, other, expected):
+    assert differing(one, other) == expected
+
+
+def test_changes_are_measured_against_the_chosen_baseline():
+    runs = {"A": run(160.0), "B": run(144.0, release=9500)}
+    assert verdict(runs, "A", System.US) == (
+        "Against **A**, which makes 160.00 MW from 10,000 cfs, **B** makes 16.00 MW (10.0 %) less from 500 cfs less water."
+    )
+    table, _ = totals_table(runs, "B", System.US)
+    # 10,000 cfs for an hour is 826.446 acre-ft, and 9,500 cfs is 785.124.
+    expected = ["A", 160, 16, 10_000, 500, 826.446 / 160, 826.446 / 160 - 785.124 / 144]
+    assert table.iloc[0].tolist() == pytest.approx(expected, abs=1e-5)
+
+
+def test_plants_in_other_measures_and_runs_without_a_dispatch_compare():
+    metric = run_of(scenario(plant=PLANT.replace(system="si"), release=283.16846592))
+    nothing = run().replace(result={"status": "infeasible"}, tracks=())
+    runs = {"US": run(), "SI": metric, "None": nothing}
+    assert verdict(runs, "US", System.SI).splitlines()[2:] == [
+        "- **SI** makes the same power from the same water.",
+        "- **None** has no dispatch.",
+    ]
+    assert "which has no dispatch:\n\n- **US** makes 160.00 MW from 10,000 cfs." in verdict(runs, "None", System.US)

@@ -49,7 +49,7 @@ def tasks(store: Store, run: Run, size: int) -> dict[str, Callable[[], object]]:
         "First page, with its count": page(Query()),
         "Last page": page(Query(), size - PAGE),
         "Search, two common words": page(Query("flood winter")),
-        "Search, one match": page(Query("#1234 author")),
+        "Search, few matches": page(Query("#1234 author")),
         "Search, no match": page(Query("hologram")),
         "Filter by tag": page(Query(tags=("tag 7",))),
         "Filter by kind and author": page(Query(kinds=("run",), author="Author 3")),

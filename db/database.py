@@ -114,9 +114,8 @@ class Database:
         from sqlalchemy import NullPool, create_engine
 
         # A file is opened afresh each time: a kept connection would go on saving to one that had been deleted.
-        pool = (
-            {"poolclass": NullPool} if self.backend.dialect == "sqlite" else {"pool_pre_ping": True, "max_overflow": -1}
-        )
+        is_file = self.backend.dialect == "sqlite"
+        pool = {"poolclass": NullPool} if is_file else {"pool_pre_ping": True, "max_overflow": -1}
         return create_engine(
             f"{self.backend.dialect}://", creator=lambda: self.backend.connect(LONG_WAIT, durable=True), **pool
         )

@@ -72,13 +72,15 @@ def _change(amount: float, of: float | None, measure: Measure) -> str:
 
 def totals_table(runs: dict[str, Run], baseline: str, system: System) -> tuple[pd.DataFrame, dict[str, int]]:
     """A row a run, and the decimals that each column deserves."""
-    base, rows, digits = Totals.of(runs[baseline], system), [], {}
+    base, rows = Totals.of(runs[baseline], system), []
+    digits: dict[str, int] = {}
     for name, run in runs.items():
-        totals, row = Totals.of(run, system), {}
+        totals = Totals.of(run, system)
+        row: dict[str, object] = {"Run": name}
         changes = Totals(None, None, None) if name == baseline else totals.less(base)
         for (label, measure), value, change in zip(total_measures(system).items(), totals, changes, strict=True):
             columns = {measure.title(label): value, measure.title("Change"): change}
             row |= columns
             digits |= dict.fromkeys(columns, measure.digits)
-        rows.append({"Run": name, **row})
+        rows.append(row)
     return pd.DataFrame(rows).astype(dict.fromkeys(digits, float)), digits

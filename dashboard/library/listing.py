@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -52,7 +53,7 @@ def _matching_ids(store: Store, query: Query) -> list[str]:
 
 
 def _filters(store: Store) -> Query:
-    kept = {"persist_state": "session", "label_visibility": "collapsed"}
+    kept: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
     with st.container(horizontal=True, vertical_alignment="center"):
         words = "Search names, notes, tags, authors and plants"
         text = st.text_input("Search", key="runs.text", type="search", placeholder=words, live=True, **kept)

@@ -10,6 +10,7 @@ from dashboard.charts.dispatch import dispatch_chart, flow_extent
 from dashboard.dispatch.run_view import show_no_dispatch
 from dashboard.library.changes import Totals, total_measures, totals_table, verdict
 from dashboard.library.inputs import ABSENT, differences, given_inputs
+from dashboard.sidebar.draft import shown_system
 from dashboard.text import plain
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
@@ -17,7 +18,7 @@ from dashboard.widgets.layout import show_table
 
 
 def show(runs: dict[str, Run], baseline: str) -> None:
-    system = st.session_state.get("shown_system") or runs[baseline].scenario.plant.system
+    system = shown_system() or runs[baseline].scenario.plant.system
     st.markdown(verdict(runs, baseline, system))
     differing = differences([run.scenario for run in runs.values()], system)
     inputs = pd.DataFrame(list(differing.values()), index=list(differing), columns=list(runs))

@@ -5,12 +5,12 @@ import streamlit as st
 from core.run import Run
 from dashboard.dispatch.run_view import show_run
 from dashboard.library.inputs import given_inputs, question
-from dashboard.sidebar.draft import open_in_dispatch
+from dashboard.sidebar.draft import open_in_dispatch, shown_system
 from dashboard.text import plain
 
 
 def show(run: Run) -> None:
-    system = st.session_state.get("shown_system")
+    system = shown_system()
     st.markdown(plain(question(run.scenario, system)))
     # That it once came from the cache is no news to its reader.
     show_run(run.replace(result=run.result.replace(cached=False)), key="stored")

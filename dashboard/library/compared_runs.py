@@ -11,6 +11,7 @@ from dashboard.dispatch.run_view import show_no_dispatch
 from dashboard.library.changes import Totals, total_measures, totals_table, verdict
 from dashboard.library.inputs import ABSENT, differences, given_inputs
 from dashboard.sidebar.draft import shown_system
+from dashboard.sidebar.inputs import system_switch
 from dashboard.text import plain
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
@@ -32,6 +33,8 @@ def show(runs: dict[str, Run], baseline: str) -> None:
     show_table(table, digits, alt="Each run's totals, and their change from the baseline")
     whole = pd.concat([table, inputs.T.reset_index(drop=True)], axis=1)
     table_downloads({"Comparison": whole}, f"{baseline} comparison", key="compared")
+    with st.container(width=280):
+        system_switch(runs[baseline].scenario.plant)
 
 
 def _show_inputs(differing: pd.DataFrame, of_baseline: dict[str, str]) -> None:
@@ -41,8 +44,9 @@ def _show_inputs(differing: pd.DataFrame, of_baseline: dict[str, str]) -> None:
         # Whichever way round has fewer columns, for a phone's sake.
         turned = len(differing) < len(differing.columns) > 2
         table = (differing.T if turned else differing).map(plain).rename(index=plain, columns=plain)
-        table = table.rename_axis("Run" if turned else "What differs")
-        st.table(table, border="horizontal", width="content", alt="The inputs that differ")
+        # Bold, so that no run's name is the same as this heading.
+        table = table.reset_index(names="**Run**" if turned else "**What differs**")
+        st.table(table, hide_index=True, border="horizontal", width="content", alt="The inputs that differ")
     shared = [f"{label}: {text}" for label, text in of_baseline.items() if label not in differing.index]
     st.caption(plain(f"In common · {' · '.join(shared)}"))
 

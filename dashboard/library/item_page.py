@@ -79,9 +79,9 @@ def _show_saved(item: Item) -> None:
                 show_link(item_link(item.id))
                 bundle_download([item.id], item.name)
         _more_menu(item)
-    st.caption(byline(item))
+    st.markdown(byline(item))
     if item.label.note:
-        st.markdown(f"> {plain(item.label.note)}".replace("\n", "\n> "))
+        st.info(plain(item.label.note), icon=":material/sticky_note_2:")
     if item.kind in VIEWS:
         resolve_name(VIEWS[item.kind].show)(document)
     else:

@@ -23,4 +23,4 @@ def local_time(moment: datetime) -> str:
 def byline(item: Item) -> str:
     author = f" by {plain(item.label.author)}" if item.label.author else ""
     tags = "".join(f" &nbsp;:blue-badge[{plain(tag)}]" for tag in item.label.tags)
-    return f"{kind_label(item.kind)} saved{author} on {local_time(item.saved)}{tags}"
+    return f":small[:gray[{kind_label(item.kind)} saved{author} on {local_time(item.saved)}]]{tags}"

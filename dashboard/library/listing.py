@@ -10,9 +10,10 @@ from core.wording import counted
 from dashboard.library.deleting import delete, offer_undo, restore
 from dashboard.library.kinds import COMPARABLE, VIEWS
 from dashboard.library.labels import byline, kind_label
+from dashboard.library.links import set_query
 from dashboard.library.session import current_store
 from dashboard.library.sharing import export_button, import_dialog
-from dashboard.navigation import go_to, page
+from dashboard.navigation import go_to
 from dashboard.text import plain
 from dashboard.widgets.fields import bound
 from dashboard.widgets.layout import page_heading
@@ -55,12 +56,12 @@ def _matching_ids(store: Store, query: Query) -> list[str]:
 def _filters(store: Store) -> Query:
     kept: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
     with st.container(horizontal=True, vertical_alignment="center"):
-        words = "Search names, notes, tags, authors and plants"
+        words = "Search saved work"
         text = st.text_input("Search", key="runs.text", type="search", placeholder=words, live=True, **kept)
-        kind = st.selectbox("Kind", KINDS, None, kind_label, key="runs.kind", placeholder="Any kind", width=160, **kept)
-        tags = st.multiselect("Tags", store.saved.tags(), key="runs.tags", placeholder="Any tag", width=190, **kept)
+        kind = st.selectbox("Kind", KINDS, None, kind_label, key="runs.kind", placeholder="Any kind", width=170, **kept)
+        tags = st.multiselect("Tags", store.saved.tags(), key="runs.tags", placeholder="Any tag", width=170, **kept)
         authors = store.saved.authors()
-        author = st.selectbox("Author", authors, None, key="runs.author", placeholder="Any author", width=160, **kept)
+        author = st.selectbox("Author", authors, None, key="runs.author", placeholder="Any author", width=170, **kept)
         deleted = st.toggle("Deleted", key="runs.deleted", help="Show deleted work, to restore it.")
     query = Query(text or "", (kind,) if kind else (), tuple(tags), author, deleted)
     before = st.session_state.get("runs.query", query)
@@ -88,7 +89,7 @@ def _show_page(store: Store, query: Query, found: int) -> None:
     pages = math.ceil(found / PAGE_SIZE)
     number = st.session_state["runs.page"] = min(st.session_state.get("runs.page", 1), pages)
     items = store.saved.search(query, limit=PAGE_SIZE, offset=(number - 1) * PAGE_SIZE)
-    with st.container(horizontal=True, vertical_alignment="center", height=48, border=False):
+    with st.container(horizontal=True, vertical_alignment="center"):
         if _selection():
             _show_actions(list(_selection().values()), deleted=query.deleted)
         else:
@@ -101,16 +102,18 @@ def _show_page(store: Store, query: Query, found: int) -> None:
 
 
 def _show_row(item: Item) -> None:
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True, gap="xsmall"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True):
         chosen, key = item.id in _selection(), f"runs.select.{item.id}"
         label = f"Select {plain(item.name)}"
         bound(st.checkbox, label, chosen, partial(_select, item), key=key, label_visibility="collapsed")
         with st.container(gap=None):
             icon = f":material/{VIEWS[item.kind].icon if item.kind in VIEWS else 'draft'}:"
-            st.page_link(
-                page("runs"), label=f"**{plain(item.name)}**", icon=icon, query_params={"id": item.id}, help=""
-            )
-            st.markdown(f":small[{plain(item.summary)} &emsp;:gray[{byline(item)}]]")
+            open_it = partial(set_query, "runs", id=item.id)
+            name = f"**:primary[{plain(item.name)}]**"
+            st.button(name, key=f"runs.open.{item.id}", icon=icon, type="tertiary", wrap=True, on_click=open_it)
+            with st.container(horizontal=True, horizontal_alignment="distribute", gap="xxsmall"):
+                st.markdown(f":small[{plain(item.summary)}]", width="content")
+                st.markdown(byline(item), width="content")
 
 
 def _show_actions(items: list[Item], *, deleted: bool) -> None:
@@ -140,9 +143,7 @@ def _show_actions(items: list[Item], *, deleted: bool) -> None:
 def _show_cache(store: Store) -> None:
     runs, size = store.cache.usage()
     with st.container(horizontal=True, vertical_alignment="center"):
-        held = (
-            f"The cache holds {counted(runs, 'recent result')} ({size / 2**20:,.1f} MB), so that repeats are instant."
-        )
+        held = f"The cache holds {counted(runs, 'recent result')} ({math.ceil(size / 2**20):,} MB), so that repeats are instant."
         st.caption(f"{held} Saved work is separate, and is never evicted.", width="content")
         if runs and store.cache.clearable and st.button("Clear the cache", type="tertiary", icon=":material/mop:"):
             store.cache.clear()

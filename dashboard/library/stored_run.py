@@ -6,16 +6,20 @@ from core.run import Run
 from dashboard.dispatch.run_view import show_run
 from dashboard.library.inputs import given_inputs, question
 from dashboard.sidebar.draft import open_in_dispatch, shown_system
+from dashboard.sidebar.inputs import system_switch
 from dashboard.text import plain
 
 
 def show(run: Run) -> None:
     system = shown_system()
-    st.markdown(plain(question(run.scenario, system)))
+    asked = question(run.scenario, system)
+    st.markdown(plain(f"This run looked for {asked[0].lower()}{asked[1:]}"))
     # That it once came from the cache is no news to its reader.
     show_run(run.replace(result=run.result.replace(cached=False)), key="stored")
     st.subheader("Inputs", anchor=False)
     show_inputs(given_inputs(run.scenario, system))
+    with st.container(width=280):
+        system_switch(run.scenario.plant)
 
 
 def show_inputs(inputs: dict[str, str]) -> None:

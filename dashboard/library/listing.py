@@ -143,8 +143,8 @@ def _show_actions(items: list[Item], *, deleted: bool) -> None:
 def _show_cache(store: Store) -> None:
     runs, size = store.cache.usage()
     with st.container(horizontal=True, vertical_alignment="center"):
-        held = f"The cache holds {counted(runs, 'recent result')} ({math.ceil(size / 2**20):,} MB), so that repeats are instant."
-        st.caption(f"{held} Saved work is separate, and is never evicted.", width="content")
+        held = f"{counted(runs, 'recent result')} ({math.ceil(size / 2**20):,} MB)"
+        st.caption(f"The cache holds {held}, so repeats are instant. Saved work is never evicted.", width="content")
         if runs and store.cache.clearable and st.button("Clear the cache", type="tertiary", icon=":material/mop:"):
             store.cache.clear()
             st.rerun()

@@ -47,7 +47,7 @@ def test_a_saved_run_opens_after_a_restart_and_compares_with_an_edited_copy(visi
     store.cache.clear()
     server.restart()
 
-    colleague = visit(server).open(link).shows("All available").shows("The most power from 10,000 cfs")
+    colleague = visit(server).open(link).shows("All available").shows("the most power from 10,000 cfs")
     expect(colleague.figure("Net generation")).to_have_text("171.31 MW")
     assert store.cache.usage().runs == 0, "opening a link solves nothing"
     colleague.open(colleague.page.url).go_to("Compare").go_to("Runs").shows("All available")

@@ -40,7 +40,7 @@ def test_a_store_of_every_schema_opens_whole_and_takes_new_work(revision, tmp_pa
     store.saved.restore(deleted.id)
     items = store.saved.search()
     documents = {item.name: store.saved.document(item.id) for item in items}
-    assert {item.kind for item in items} >= {"run", "comparison", "plant"}
+    assert {item.kind for item in items} >= {"run", "comparison", "plant", "experiment", "schedule"}
     assert documents["Unit 2 condensing"].result.net_mw == pytest.approx(162.14654, abs=1e-5)
     assert documents["Both"].documents["Unit 2 condensing"] == documents["Unit 2 condensing"]
     assert [item.label for item in store.saved.search(Query(tags=("sample",), text="überlauf"))] == [

@@ -10,7 +10,14 @@ from pathlib import Path
 
 from core.explain import explained
 from core.model.builtin import builtin_plant
+from core.model.series import Series
 from core.scenario import Scenario
+from core.studies.experiment.design import Design
+from core.studies.experiment.runner import run_experiment
+from core.studies.schedule.example import example_series
+from core.studies.schedule.scenario import ScheduleScenario
+from core.studies.schedule.solve import solve_schedule
+from core.studies.workers import workers_for
 from db.bundles import export_bundle
 from db.comparison import Comparison, Member
 from db.items import Label
@@ -32,6 +39,12 @@ def fill(store):
     members = (Member.of("All available", searched), Member.of("Unit 2 condensing", condensing))
     store.saved.add(Comparison(members=members), Label(name="Both"))
     store.saved.add(builtin_plant("san-luis-like"), Label(name="A plant"))
+    design = {"scenario": BASE.as_input(), "vary": {"solver.algorithm": ["de", "pso"]}, "trials": 2}
+    store.saved.add(run_experiment(Design.parse(design), workers_for(None, 1)), Label(name="An experiment"))
+    day = example_series(10_000)
+    hours = Series(time=day.time[:3], release=day.release[:3], price=day.price[:3])
+    schedule = solve_schedule(ScheduleScenario.parse({"plant": "problem-4", "elevation": 2008.19}), hours)
+    store.saved.add(schedule, Label(name="A schedule"))
     impossible = solve_cached(condensing.scenario.replace(release=1), None)
     store.saved.delete(store.saved.add(impossible, Label(name="Deleted")).id)
 

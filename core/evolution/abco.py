@@ -214,6 +214,8 @@ def _settle(places: Floats, colony: Colony, phase: int) -> None:
 @lean_kernel
 def evolve(search: Search, colony: Colony) -> None:
     places, stream, course, count = search.population, search.stream, search.course, len(colony.failures)
+    for place in range(count if course.counts[ITERATION] == 0 else 0):
+        colony.failures[place] = 0
     while goes_on(course):
         iteration, slack = course.counts[ITERATION], 0.0
         if colony.first_slack:
@@ -239,7 +241,7 @@ def evolve(search: Search, colony: Colony) -> None:
             for gene in range(len(colony.probe)):
                 colony.probe[gene, 0] = places[gene, leader]
             evaluate(search, colony.probe, colony.probed, 1, 0.0)
-        close_iteration(course, places)
+        close_iteration(search)
 
 
 class Flights(NamedTuple):

@@ -28,15 +28,9 @@ def _scrambled(bits: Any) -> Any:
     return bits ^ (bits >> _31)
 
 
-def stream_of(seed: int) -> Stream:
-    return _scrambled(np.array([seed], np.uint64) + _STEP)
-
-
-def uniforms(stream: Stream, count: int) -> Floats:
-    """What `count` calls of `uniform` would give, for use outside compiled code."""
-    positions = np.arange(1, count + 1, dtype=np.uint64) * _STEP + stream
-    stream[0] = positions[-1]
-    return (_scrambled(positions) >> _11) * 2.0**-53
+@inlined
+def reseed(stream: Stream, seed: int) -> None:
+    stream[0] = _scrambled(np.uint64(seed) + _STEP)
 
 
 @inlined

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from core.compiled import inner
 from core.evolution.chance import Picks, pick_distinct, roll
-from core.evolution.driver import Method, Search, close_iteration, evaluate, goes_on, share_used
+from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on, share_used
 from core.evolution.linking import lean_kernel
 from core.evolution.members import MERIT, Flags, Scored, fittest, keep_no_worse, scored
 from core.evolution.settings import SearchSettings
@@ -69,13 +69,15 @@ _OWN_F, _OWN_CR, _F, _CR, _TRIGONOMETRIC = range(5)
 
 class Evolution(NamedTuple):
     strategy: int
+    f: float
+    cr: float
     controls: Floats
     picks: Picks
     """Row 0 is the member itself, and the others its a, b, c and so on."""
     bases: Picks
     """The member that each donor starts from."""
     dice: Floats
-    """A row a gene, then one for the gene that always crosses, then four for the strategy."""
+    """A row a gene, then one for the gene that always crosses, then up to four for the strategy."""
     donors: Floats
     crossed: Floats
     trials: Floats
@@ -84,12 +86,13 @@ class Evolution(NamedTuple):
 
 def equip(settings: DESettings, search: Search) -> Evolution:
     genes, count = search.box.shape[1], settings.population
-    controls = np.array([[settings.f], [settings.cr], [settings.f], [settings.cr], [0.0]]).repeat(count, 1)
+    controls = np.zeros((5, count))
     picks = np.arange(count, dtype=np.uint32)[None].repeat(settings.members_drawn + 1, 0)
     extra_dice = {Strategy.SELFADAPT: 4, Strategy.RANDSF: 1, Strategy.TRIGON: 1}.get(settings.strategy, 0)
     dice, (donors, crossed) = np.empty((genes + 1 + extra_dice, count)), np.empty((2, genes, count))
     trials, won = np.empty_like(search.population), np.empty(count)
-    return Evolution(settings.strategy.code, controls, picks, picks[0].copy(), dice, donors, crossed, trials, won)
+    constants = settings.strategy.code, settings.f, settings.cr
+    return Evolution(*constants, controls, picks, picks[0].copy(), dice, donors, crossed, trials, won)
 
 
 @inner
@@ -154,6 +157,9 @@ def _cross(population: Floats, donors: Floats, rates: Floats, dice: Floats, cros
 @lean_kernel
 def evolve(search: Search, de: Evolution) -> None:
     population, controls, count = search.population, de.controls, len(de.won)
+    for member in range(count if search.course.counts[ITERATION] == 0 else 0):
+        controls[_OWN_F, member] = controls[_F, member] = de.f
+        controls[_OWN_CR, member] = controls[_CR, member] = de.cr
     while goes_on(search.course):
         roll(search.stream, de.dice)
         pick_distinct(search.stream, de.picks, 1, count)
@@ -165,7 +171,7 @@ def evolve(search: Search, de: Evolution) -> None:
         for member in range(count):
             if de.won[member]:
                 controls[_OWN_F, member], controls[_OWN_CR, member] = controls[_F, member], controls[_CR, member]
-        close_iteration(search.course, population)
+        close_iteration(search)
 
 
 class DEMoves(NamedTuple):

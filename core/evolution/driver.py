@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.compiled import inlined, inner
-from core.evolution.chance import Stream, stream_of
-from core.evolution.linking import call, lean_kernel
+from core.compiled import inlined, kernel
+from core.evolution.chance import Stream, reseed
+from core.evolution.linking import call, fixed_address, lean_kernel, linked
 from core.evolution.members import (
     INFEASIBLE,
     MERIT,
@@ -24,10 +24,11 @@ from core.evolution.members import (
     keep_best,
 )
 from core.evolution.problem import Problem, Scratch, Site
-from core.evolution.sampling import unit_sample
+from core.evolution.sampling import scatter, sequence_of
 from core.evolution.settings import Init, SearchSettings, Zones
 from core.evolution.stopping import BEST, EVALUATED, LOG_COLUMNS, MEASURE, take_measures
 from core.model.answer import Floats, Ints
+from core.progress import Progress
 
 # Entries of `Course.counts`.
 ITERATION, EVALUATIONS, PAUSE_AT, CONVERGED = range(4)
@@ -49,7 +50,7 @@ class Course(NamedTuple):
     """A table of one member: the best ever evaluated."""
     log: Floats
     spare: Floats
-    """Room for two numbers a member."""
+    """Room for two numbers a member, and no fewer than four more than there are members."""
     stop_flag: Ints
     rule: int
     tolerance: float
@@ -62,61 +63,81 @@ class Search(NamedTuple):
     stream: Stream
     judge: Judge
     course: Course
+    evaluator: int = 0
+    closer: int = 0
+    """Where `_evaluate` and `_close_iteration` are."""
+
+
+class Origin(NamedTuple):
+    """How the first population is made."""
+
+    sequence: Floats
+    points: Floats
+    """The first points, before repair."""
+    opposer: int
+    """Where `_oppose` is; 0 without opposition-based learning."""
 
 
 class Method(NamedTuple):
     """An algorithm, as the driver knows it."""
 
     equip: Callable[[Any, Search], Any]
-    """From its settings and a search with its first population: the algorithm's own parameters and arrays."""
+    """From its settings: the algorithm's own parameters and arrays. The kernel resets those at iteration 0."""
     evolve: Callable[[Search, Any], None]
     """The kernel."""
     moves: Callable[[Search, Any, Floats], Any]
     """What happened to each member in the last iteration, read from those arrays and the population before it."""
 
 
-def begin(problem: Problem, settings: SearchSettings, stop_flag: Ints) -> Search:
-    """A search with its first population evaluated. That depends on the seed, but not on the algorithm."""
-    count, limit, stream = settings.population, settings.iteration_limit, stream_of(settings.seed)
-    best = empty_members(problem.genes, 1)
-    best[MERIT] = -math.inf
-    log = np.empty((limit + 1, LOG_COLUMNS))
+def equipped(problem: Problem, settings: SearchSettings, progress: Progress | None = None) -> tuple[Search, Origin]:
+    """The arrays for any number of trials, one after another. Each begins with `start`."""
+    genes, count, limit = problem.genes, settings.population, settings.iteration_limit
     course = Course(
-        np.zeros(4, np.int64), best, log, np.empty(2 * count), stop_flag, settings.stop.code, settings.tolerance, limit
+        counts=np.zeros(4, np.int64),
+        best=empty_members(genes, 1),
+        log=np.empty((limit + 1, LOG_COLUMNS)),
+        spare=np.empty(2 * count + 2),
+        stop_flag=progress.stop_flag if progress else np.zeros(1, np.int64),
+        rule=settings.stop.code,
+        tolerance=settings.tolerance,
+        limit=limit,
     )
-    scratch = problem.scratch(settings.batch_size, to_edge=settings.zones is Zones.EDGE)
-    judge = Judge(problem.address, problem.site, scratch)
-    search = Search(empty_members(problem.genes, count), problem.box, stream, judge, course)
-    points = first_points(problem, settings, stream)
-    score(search, points, search.population)
-    if settings.init is Init.OBL:
-        mirrored = np.empty_like(search.population)
-        score(search, problem.box.sum(0)[:, None] - points, mirrored)
-        _keep_best(search.population, mirrored, np.empty(count, np.int64), course.spare)
-    _open_log(course, search.population)
-    return search
+    judge = Judge(
+        problem.address, problem.site, problem.scratch(settings.batch_size, to_edge=settings.zones is Zones.EDGE)
+    )
+    search = Search(empty_members(genes, count), problem.box, np.zeros(1, np.uint64), judge, course)
+    points = np.empty((genes, count))
+    search = search._replace(
+        evaluator=fixed_address(_evaluate, judge, course, search.box, points, points, 1, 0.0),
+        closer=fixed_address(_close_iteration, course, points),
+    )
+    opposer = fixed_address(_oppose, search, points) if settings.init is Init.OBL else 0
+    return search, Origin(sequence_of(settings.init, genes, count), points, opposer)
 
 
-def first_points(problem: Problem, settings: SearchSettings, stream: Stream) -> Floats:
-    low, high = problem.box[:, :, None]
-    return low + (high - low) * unit_sample(settings.init, stream, problem.genes, settings.population)
+@lean_kernel
+def start(search: Search, origin: Origin, seed: int) -> None:
+    """Make and evaluate the first population. It depends on the seed, but not on the algorithm."""
+    counts, population = search.course.counts, search.population
+    counts[ITERATION], counts[EVALUATIONS], counts[CONVERGED] = -1, 0, 0
+    search.course.best[MERIT, 0] = -math.inf
+    reseed(search.stream, seed)
+    scatter(search.stream, origin.sequence, search.box, origin.points)
+    evaluate(search, origin.points, population, population.shape[1], 0.0)
+    if origin.opposer:
+        call(origin.opposer, (search, origin.points))
+    close_iteration(search)
 
 
-@inner
-def _hold_in(box: Floats, points: Floats, count: int) -> None:
+@kernel
+def _oppose(search: Search, points: Floats) -> None:
+    """Rahnamayan, Tizhoosh and Salama (2008): keep the better half of the points and their mirror images."""
+    count, mirrored, rivals = points.shape[1], np.empty(points.shape), np.empty(search.population.shape)
     for gene in range(len(points)):
-        low, high = box[0, gene], box[1, gene]
         for member in range(count):
-            points[gene, member] = clamp(points[gene, member], low, high)
-
-
-@inner
-def _remember_best(best: Floats, members: Floats, count: int) -> None:
-    better = 0
-    for member in range(count):
-        better += members[MERIT, member] > best[MERIT, 0]
-    if better:
-        copy_member(members, fittest(members, count), best, 0)
+            mirrored[gene, member] = search.box[0, gene] + search.box[1, gene] - points[gene, member]
+    evaluate(search, mirrored, rivals, count, 0.0)
+    keep_best(search.population, rivals, np.empty(count, np.int64), search.course.spare)
 
 
 @inlined
@@ -125,13 +146,25 @@ def evaluate(search: Search, points: Floats, members: Floats, count: int, slack:
 
     With a `slack` above 0, the balance is not repaired but may be missed by that share. No such point is an answer.
     """
-    judge, balance = search.judge, slack == 0
-    _hold_in(search.box, points, count)
-    call(judge.scorer, (judge.site, judge.scratch, points, members, count, balance))
+    call(search.evaluator, (search.judge, search.course, search.box, points, members, np.int64(count), float(slack)))
+
+
+@linked
+def _evaluate(
+    judge: Judge, course: Course, box: Floats, points: Floats, members: Floats, count: int, slack: float
+) -> None:
+    for gene in range(len(points)):
+        low, high = box[0, gene], box[1, gene]
+        for member in range(count):
+            points[gene, member] = clamp(points[gene, member], low, high)
+    call(judge.scorer, (judge.site, judge.scratch, points, members, count, slack == 0))
     grade(members, count, slack)
-    search.course.counts[EVALUATIONS] += count
-    if balance:
-        _remember_best(search.course.best, members, count)
+    course.counts[EVALUATIONS] += count
+    better, best = 0, course.best[MERIT, 0]
+    for member in range(count):
+        better += members[MERIT, member] > best
+    if (better > 0) & (slack == 0):
+        copy_member(members, fittest(members, count), course.best, 0)
 
 
 @inlined
@@ -146,9 +179,14 @@ def share_used(course: Course) -> float:
     return course.counts[ITERATION] / course.limit
 
 
-@inner
-def close_iteration(course: Course, population: Floats) -> None:
+@inlined
+def close_iteration(search: Search) -> None:
     """Log the iteration and apply the stopping rule, which needs a feasible member and a lawful best."""
+    call(search.closer, (search.course, search.population))
+
+
+@linked
+def _close_iteration(course: Course, population: Floats) -> None:
     course.counts[ITERATION] += 1
     iteration, log, best = course.counts[ITERATION], course.log, course.best[MERIT, 0]
     log[iteration, EVALUATED] = course.counts[EVALUATIONS]
@@ -156,20 +194,3 @@ def close_iteration(course: Course, population: Floats) -> None:
     take_measures(course.rule, population, log, iteration, course.spare)
     if (log[iteration, MEASURE] < course.tolerance) & (best > INFEASIBLE) & (iteration > 0):
         course.counts[CONVERGED] = population[MERIT, fittest(population, population.shape[1])] > INFEASIBLE
-
-
-@lean_kernel
-def score(search: Search, points: Floats, members: Floats) -> None:
-    """`evaluate`, for Python to call."""
-    evaluate(search, points, members, points.shape[1], 0.0)
-
-
-@lean_kernel
-def _open_log(course: Course, population: Floats) -> None:
-    course.counts[ITERATION] = -1
-    close_iteration(course, population)
-
-
-@lean_kernel
-def _keep_best(held: Floats, rivals: Floats, places: Ints, spare: Floats) -> None:
-    keep_best(held, rivals, places, spare)

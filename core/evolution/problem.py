@@ -93,6 +93,16 @@ class Problem:
     def genes(self) -> int:
         return self.box.shape[1]
 
+    @property
+    def units(self) -> int:
+        """How many of the genes make up an answer: all but the outlet."""
+        return len(self.site.rules.states) or self.genes
+
+    @property
+    def sign(self) -> float:
+        """Turns fitness into the objective's own terms."""
+        return -1.0 if self.load_mode else 1.0
+
     @cached_property
     def address(self) -> Any:
         """Compiles or loads the scorer."""

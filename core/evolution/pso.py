@@ -8,9 +8,9 @@ from pydantic import Field
 
 from core.compiled import inner
 from core.evolution.chance import Picks, roll
-from core.evolution.driver import Method, Search, close_iteration, evaluate, goes_on
+from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on
 from core.evolution.linking import lean_kernel
-from core.evolution.members import MERIT, Flags, Scored, clamp, fittest, keep_no_worse, scored
+from core.evolution.members import MERIT, Flags, Scored, clamp, copy_member, fittest, keep_no_worse, scored
 from core.evolution.settings import SearchSettings
 from core.model.answer import Floats
 from core.model.base import Choice, Range, Switch
@@ -68,12 +68,20 @@ class Swarm(NamedTuple):
 
 
 def equip(settings: PSOSettings, search: Search) -> Swarm:
-    """Particles start at rest."""
     genes, count = search.box.shape[1], settings.population
     constants = settings.topology is Topology.RING, settings.c1, settings.c2, settings.damping
     velocities, inertias, own_pulls, social_pulls, aims = np.zeros((5, genes, count))
-    memory, guides = search.population.copy(), np.empty(count, np.uint32)
+    memory, guides = np.empty_like(search.population), np.empty(count, np.uint32)
     return Swarm(*constants, memory, guides, velocities, inertias, own_pulls, social_pulls, aims, np.empty(count))
+
+
+@inner
+def _come_to_rest(places: Floats, swarm: Swarm) -> None:
+    """Particles start still, and know no better place than their own."""
+    for particle in range(places.shape[1]):
+        copy_member(places, particle, swarm.memory, particle)
+        for gene in range(len(swarm.velocities)):
+            swarm.velocities[gene, particle] = 0.0
 
 
 @inner
@@ -118,6 +126,8 @@ def _fly(places: Floats, box: Floats, swarm: Swarm) -> None:
 @lean_kernel
 def evolve(search: Search, swarm: Swarm) -> None:
     places = search.population
+    if search.course.counts[ITERATION] == 0:
+        _come_to_rest(places, swarm)
     while goes_on(search.course):
         _choose_guides(swarm.ring, swarm.memory, swarm.guides, search.course.spare)
         roll(search.stream, swarm.own_pulls)
@@ -125,7 +135,7 @@ def evolve(search: Search, swarm: Swarm) -> None:
         _fly(places, search.box, swarm)
         evaluate(search, swarm.aims, places, places.shape[1], 0.0)
         keep_no_worse(swarm.memory, places, swarm.improved)
-        close_iteration(search.course, places)
+        close_iteration(search)
 
 
 class PSOMoves(NamedTuple):

@@ -226,7 +226,7 @@ def evolve(search: Search, ga: Breeding) -> None:
         _mutate(stream, search.box, ga, share_used(course))
         evaluate(search, ga.mutants, ga.children, len(ga.places), 0.0)
         _survive(ga.survival, population, ga.children, ga.places, course.spare)
-        close_iteration(course, population)
+        close_iteration(search)
 
 
 class RCGAMoves(NamedTuple):

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.evolution.abco import ABCOMoves
-from core.evolution.chance import stream_of
 from core.evolution.de import DEMoves
-from core.evolution.driver import EVALUATIONS, ITERATION, PAUSE_AT, Search, begin, first_points
+from core.evolution.driver import EVALUATIONS, ITERATION, PAUSE_AT, Search, equipped, start
 from core.evolution.members import Scored, scored
 from core.evolution.problem import Problem
 from core.evolution.pso import PSOMoves
@@ -66,7 +65,8 @@ def record(problem: Problem, settings: SearchSettings, most_frames: int | None =
 
 def frames_at(problem: Problem, settings: SearchSettings, iterations: Collection[int]) -> Iterator[Frame]:
     """The frames of those of the iterations that the run reaches, in order."""
-    method, state = method_of(settings), begin(problem, settings, np.zeros(1, np.int64))
+    method, (state, origin) = method_of(settings), equipped(problem, settings)
+    start(state, origin, settings.seed)
     workings, counts = method.equip(settings, state), state.course.counts
     for iteration in sorted(set(iterations)):
         if iteration == 0:
@@ -92,7 +92,9 @@ def initial_sample(problem: Problem, settings: SearchSettings) -> Floats:
 
     Opposition-based learning goes on to keep the better half of these and their mirror images: see frame 0.
     """
-    return first_points(problem, settings, stream_of(settings.seed)).T
+    state, origin = equipped(problem, settings)
+    start(state, origin, settings.seed)
+    return origin.points.T
 
 
 def stopping_points(problem: Problem, settings: SearchSettings) -> dict[Stop, Firing]:

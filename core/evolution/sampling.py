@@ -6,21 +6,26 @@ from math import isqrt
 
 import numpy as np
 
-from core.evolution.chance import Stream, uniforms
+from core.compiled import inner
+from core.evolution.chance import Stream, roll
 from core.evolution.settings import Init
 from core.model.answer import Floats, Ints
 
 
-def unit_sample(init: Init, stream: Stream, genes: int, population: int) -> Floats:
-    """Points in the unit cube, a column each. Opposition-based learning starts from the uniform ones."""
-    if init in (Init.UNIFORM, Init.OBL):
-        return uniforms(stream, genes * population).reshape(genes, population)
-    return (sequence(init, genes, population) + uniforms(stream, genes)[:, None]) % 1
+@inner
+def scatter(stream: Stream, sequence: Floats, box: Floats, points: Floats) -> None:
+    """Spread points over the box: a sequence with a random shift for each gene, or uniformly if it is empty."""
+    roll(stream, points)
+    for gene in range(len(points)):
+        shift, low, high = points[gene, 0], box[0, gene], box[1, gene]
+        for member in range(points.shape[1]):
+            share = sequence[gene, member] + shift if len(sequence) else points[gene, member]
+            points[gene, member] = low + (high - low) * (share - (share >= 1))
 
 
 @lru_cache(maxsize=32)
-def sequence(init: Init, genes: int, population: int) -> Floats:
-    """A sequence's points 1 to `population`, unshifted."""
+def sequence_of(init: Init, genes: int, population: int) -> Floats:
+    """A sequence's points 1 to `population`, unshifted and a column each. Opposition-based learning starts uniform."""
     index, primes = np.arange(1, population + 1), _primes(genes)[:, None]
     match init:
         case Init.NIEDERREITER:
@@ -29,7 +34,9 @@ def sequence(init: Init, genes: int, population: int) -> Floats:
             return index * np.sqrt(primes) % 1
         case Init.HABER:
             return index * (index + 1) // 2 * np.sqrt(primes) % 1
-    return _radical_inverse(index, primes)
+        case Init.HALTON:
+            return _radical_inverse(index, primes)
+    return np.empty((0, population))
 
 
 def _radical_inverse(index: Ints, bases: Ints) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from core.evolution import abco, de, pso, rcga
-from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Method, Search, begin
+from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Method, Search, equipped, start
 from core.evolution.load import load_problem
 from core.evolution.members import FITNESS, INFEASIBLE, MERIT
 from core.evolution.problem import Problem
@@ -28,7 +28,6 @@ METHODS: dict[Algorithm, Method] = {
 
 # A kernel pauses to report progress after about this many genes: some hundredths of a second.
 _GENES_PER_REPORT = 2_000_000
-_NEVER_STOPPED = np.zeros(1, np.int64)
 _loaded: set[object] = set()
 
 
@@ -71,7 +70,8 @@ def load_kernels(problem: Problem, settings: SearchSettings) -> None:
 def evolved(problem: Problem, settings: SearchSettings, progress: Progress | None = None) -> Search:
     """A search, taken to its end."""
     method = method_of(settings)
-    state = begin(problem, settings, progress.stop_flag if progress else _NEVER_STOPPED)
+    state, origin = equipped(problem, settings, progress)
+    start(state, origin, settings.seed)
     workings, counts, limit = method.equip(settings, state), state.course.counts, state.course.limit
     stride = max(_GENES_PER_REPORT // state.population.size, 1)
     while stopped_by(state) is None:
@@ -93,11 +93,11 @@ def stopped_by(state: Search) -> StoppedBy | None:
 
 def answer_of(problem: Problem, state: Search, seconds: float) -> Answer:
     """A finished search's answer. On a teaching function, the dispatch's flows are the best point."""
-    counts, best, sign = state.course.counts.tolist(), state.course.best[:, 0], -1.0 if problem.load_mode else 1.0
+    counts, best, sign = state.course.counts.tolist(), state.course.best[:, 0], problem.sign
     log = state.course.log[: counts[ITERATION] + 1]
     found = best[MERIT] > INFEASIBLE
     release = -float(best[FITNESS]) if problem.load_mode else problem.site.target
-    flows = best[: len(problem.site.rules.states) or problem.genes]
+    flows = best[: problem.units]
     return Answer(
         status="feasible" if found else "not_found",
         stopped_by=stopped_by(state) or "cancelled",

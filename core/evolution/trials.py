@@ -1,0 +1,129 @@
+"""Many seeds of one search in a single compiled call, which holds the GIL for none of them."""
+
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.compiled import inner
+from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Course, Origin, Search, equipped, start
+from core.evolution.linking import HAS_THREAD_CLOCK, address_of, call, lean_kernel, thread_seconds
+from core.evolution.members import FITNESS, INFEASIBLE, MERIT
+from core.evolution.problem import Problem
+from core.evolution.search import method_of
+from core.evolution.settings import SearchSettings
+from core.evolution.stopping import BEST, EVALUATED
+from core.model.answer import Floats, Ints
+from core.progress import Progress
+
+# Columns of `_Ledger.rows`, after which come the best member's genes.
+_ITERATIONS, _EVALUATIONS, _SECONDS, _CONVERGED, _FITNESS, _STEPS, _GENES = range(7)
+_STEP_ROOM = 50_000
+
+
+class Staircase(NamedTuple):
+    """The best so far at iteration 0 and at each improvement. Trial t owns `offsets[t]` up to `offsets[t + 1]`."""
+
+    offsets: Ints
+    iteration: Ints
+    evaluations: Ints
+    best: Floats
+    """NaN at iteration 0 if no member was lawful."""
+
+
+class Trials(NamedTuple):
+    """A row a seed, each just as `run` gives it. After a cancel, only the trials that had finished."""
+
+    iterations: Ints
+    evaluations: Ints
+    seconds: Floats
+    """CPU time of the thread that ran the trial."""
+    converged: NDArray[np.bool_]
+    """Otherwise it reached the iteration limit."""
+    objective: Floats
+    """Net MW, or the release in load mode. NaN where no lawful dispatch was found, as are its flows and release."""
+    flows: Floats
+    release: Floats
+    staircase: Staircase
+
+
+class _Ledger(NamedTuple):
+    seeds: Ints
+    rows: Floats
+    steps: Floats
+
+
+def run_trials(
+    problem: Problem, settings: SearchSettings, seeds: Sequence[int], progress: Progress | None = None
+) -> Trials:
+    method, (search, origin) = method_of(settings), equipped(problem, settings, progress)
+    workings = method.equip(settings, search)
+    kernels = address_of(start, search, origin, 0), address_of(method.evolve, search, workings)
+    waiting, rows = np.array(seeds, np.int64), np.zeros((len(seeds), _GENES + problem.genes))
+    room, steps, done = np.empty((_STEP_ROOM + settings.iteration_limit + 1, 3)), [np.empty((0, 3))], 0
+    _repeat(search, origin, workings, kernels, _Ledger(waiting[:0], rows, room))
+    while done < len(waiting) and not search.course.stop_flag[0]:
+        # Where compiled code has no clock for its thread, trials are timed from here, one at a time.
+        ledger = _Ledger(waiting[done : None if HAS_THREAD_CLOCK else done + 1], rows[done:], room)
+        started = time.thread_time()
+        finished, used = _repeat(search, origin, workings, kernels, ledger)
+        if not HAS_THREAD_CLOCK:
+            rows[done, _SECONDS] = time.thread_time() - started
+        steps.append(room[:used].copy())
+        done += finished
+    return _trials_of(problem, rows[:done], np.concatenate(steps))
+
+
+def _trials_of(problem: Problem, rows: Floats, steps: Floats) -> Trials:
+    objective = problem.sign * rows[:, _FITNESS]
+    found = np.where(np.isnan(objective), np.nan, 1.0)
+    offsets = np.append(0, rows[:, _STEPS].cumsum()).astype(np.int64)
+    return Trials(
+        iterations=rows[:, _ITERATIONS].astype(np.int64),
+        evaluations=rows[:, _EVALUATIONS].astype(np.int64),
+        seconds=rows[:, _SECONDS],
+        converged=rows[:, _CONVERGED] > 0,
+        objective=objective,
+        flows=rows[:, _GENES : _GENES + problem.units] * found[:, None],
+        release=objective if problem.load_mode else problem.site.target * found,
+        staircase=Staircase(
+            offsets, steps[:, 0].astype(np.int64), steps[:, 1].astype(np.int64), problem.sign * steps[:, 2]
+        ),
+    )
+
+
+@inner
+def _enter(course: Course, row: Floats, steps: Floats, used: int) -> int:
+    """Write down a finished trial, and return how many steps are then used."""
+    counts, best, log, first = course.counts, course.best, course.log, used
+    for iteration in range(counts[ITERATION] + 1):
+        value = log[iteration, BEST]
+        if (iteration == 0) or (value == value and value != log[iteration - 1, BEST]):
+            steps[used, 0], steps[used, 1], steps[used, 2] = iteration, log[iteration, EVALUATED], value
+            used += 1
+    row[_ITERATIONS], row[_EVALUATIONS], row[_CONVERGED] = counts[ITERATION], counts[EVALUATIONS], counts[CONVERGED]
+    row[_FITNESS], row[_STEPS] = best[FITNESS, 0] if best[MERIT, 0] > INFEASIBLE else np.nan, used - first
+    for gene in range(len(row) - _GENES):
+        row[_GENES + gene] = best[gene, 0]
+    return used
+
+
+@lean_kernel
+def _repeat(
+    search: Search, origin: Origin, workings: Any, kernels: tuple[int, int], ledger: _Ledger
+) -> tuple[int, int]:
+    """Run trials while there is room for their steps. Returns how many finished, and how many steps they took."""
+    course, finished, used = search.course, 0, 0
+    while (finished < len(ledger.seeds)) & (used <= _STEP_ROOM):
+        started = thread_seconds()
+        call(kernels[0], (search, origin, ledger.seeds[finished]))
+        course.counts[PAUSE_AT] = course.limit
+        call(kernels[1], (search, workings))
+        if course.stop_flag[0]:
+            break
+        ledger.rows[finished, _SECONDS] = thread_seconds() - started
+        used = _enter(course, ledger.rows[finished], ledger.steps, used)
+        finished += 1
+    return finished, used

@@ -14,7 +14,7 @@ from core.exact.drift import envelope_of
 from core.exact.effort import POLISHED, Accuracy, Effort
 from core.exact.fleet import Fleet, landmarks_of
 from core.exact.one_head import ANYTHING, Aim, Ask, Found, Window, carry_over, solve_at_head
-from core.model.answer import Floats
+from core.model.answer import PROOF_TOLERANCE, Floats
 from core.physics.tables import HeadTables, tabulate
 
 _WIDEST_HEAD_RANGE = 0.1
@@ -24,6 +24,9 @@ _STRAIGHT_HEAD_RANGE = 0.005
 _MOST_SAMPLES = 8
 _NARROWEST = 1e-10
 _FINE_GAP = 5e-7
+_COARSE_GAP = 0.95 * PROOF_TOLERANCE
+_NODES_TO_POLISH = 2_000
+_NODES_FOR_THE_FINE_GAP = 5_000
 _KEPT_TABLES = 64
 
 
@@ -51,6 +54,7 @@ class HeadSearch:
     best: Settled | None = None
     _tables: dict[float, HeadTables] = field(default_factory=dict)
     _settled_modes: set[bytes] = field(default_factory=set)
+    _failures: int = 0
 
     def run(self, first_only: bool = False) -> float:
         """Search, and return a bound on the aim: -inf if no dispatch exists."""
@@ -59,6 +63,8 @@ class HeadSearch:
             if (first_only and self.best) or opened >= self.most_ranges or (opened and self.effort.spent):
                 return -waiting[0][0]
             opened += 1
+            if self.effort.nodes > _NODES_FOR_THE_FINE_GAP:
+                self.gap = max(self.gap, _COARSE_GAP)
             priority, low, high = heapq.heappop(waiting)
             for bound, start, end in self._narrow(low, high, polish=not first_only):
                 heapq.heappush(waiting, (max(priority, -min(bound, self._most_water(start, end))), start, end))
@@ -113,7 +119,8 @@ class HeadSearch:
         (less, more), (lower, higher) = envelope.water, envelope.power
         water, power = (low - self.spill + less, high + more), (least_power + lower, most_power + higher)
         ask, gap = Ask(self.aim, water, power, (least_power, most_power), envelope.power), 0.003 * width / size
-        found, bound = solve_at_head(self.fleet, envelope.tables, ask, Accuracy(gap, gap, 0), self.effort)
+        accuracy = Accuracy(max(gap, POLISHED.fine_gap), max(gap, _COARSE_GAP), polish_nodes=300)
+        found, bound = solve_at_head(self.fleet, envelope.tables, ask, accuracy, self.effort)
         if bound == -math.inf:
             return []
         if found is not None:
@@ -138,16 +145,23 @@ class HeadSearch:
     def _follow(self, found: Found, low: float, high: float, polish: bool) -> None:
         """Try to make a true dispatch of one that was found on the envelope of a range."""
         modes, before = found.positions.astype(int).tobytes(), self._value(self.best)
+        release, stuck = min(max(found.water, low), high), False
         if modes not in self._settled_modes or self.aim.power or high - low < 1e-4 * high:
-            settled = self._settle(found.positions, min(max(found.water, low), high))
+            settled = self._settle(found.positions, release)
             self._offer(settled)
             if settled is not None:
                 self._settled_modes.add(modes)
+            self._failures += settled is None
+            # Finds that keep failing live on the envelope's allowances, so look without them.
+            stuck = settled is None and self._failures % 4 == 0
         if self._value(self.best) == before:
             # The rules may hold only at a head that takes more water than the dispatch needs.
             self._offer(self._pinned(found.positions, (low + high) / 2))
-        if polish and self.aim.water and self._value(self.best) > before:
-            self._polish()
+        if self.aim.water and self.best and self._value(self.best) > before:
+            if polish:
+                self._polish(self.best.release)
+        elif self.aim.water and stuck:
+            self._polish(release)
 
     def _offer(self, settled: Settled | None, slack: float = 0.0) -> None:
         if settled is not None and self._value(settled) + slack * settled.release > self._value(self.best):
@@ -184,19 +198,20 @@ class HeadSearch:
             previous, release = (release, excess), min(max(release + step, least), most)
         return None
 
-    def _polish(self) -> None:
-        """Solve finely at the best dispatch's head, until that no longer moves it."""
+    def _polish(self, release: float) -> None:
+        """Solve finely at a release's head, then at the head of what that gives, until it no longer moves."""
         for _ in range(4):
-            assert self.best is not None
-            release, size = self.best.release, max(self.best.release, 1.0)
-            tables = self._tables_at(self.fleet.head(self.pool, release))
-            found, bound = solve_at_head(self.fleet, tables, self._ask(*self.releases), POLISHED, self.effort)
+            tables, size = self._tables_at(self.fleet.head(self.pool, release)), max(release, 1.0)
+            ask, effort = self._ask(*self.releases), self.effort.share(_NODES_TO_POLISH)
+            found, bound = solve_at_head(self.fleet, tables, ask, POLISHED, effort)
             if found is None:
                 return
             # The bound across heads cannot be finer than the one at a single head.
             left = (bound - self.aim.water * found.water) / size
             if left > _FINE_GAP / 10:
-                self.gap = max(self.gap, min(left, POLISHED.proof_gap) + 3e-5)
-            self._offer(self._settle(found.positions, release), slack=2 * POLISHED.fine_gap)
-            if abs(self.best.release - release) <= 1e-7 * size:
+                self.gap = max(self.gap, min(left + 3e-5, _COARSE_GAP))
+            settled = self._settle(found.positions, release)
+            self._offer(settled, slack=2 * POLISHED.fine_gap)
+            before, release = release, settled.release if settled else max(found.water, self.releases[0])
+            if abs(release - before) <= max(1e-7, left) * size:
                 return

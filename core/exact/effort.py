@@ -5,19 +5,21 @@ import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from core.model.answer import PROOF_TOLERANCE
 from core.progress import Progress
 
 
 class Accuracy(NamedTuple):
-    """A search works towards the fine gap for so many nodes, and then settles for the proof gap."""
+    """The gap that ends a search widens from the fine one to the proof's over so many nodes."""
 
     fine_gap: float
     proof_gap: float
     polish_nodes: int
+    tidy: bool = False
 
 
-POLISHED = Accuracy(1e-9, 5e-5, 200)
-ANY_DISPATCH = Accuracy(1e9, 1e9, 0)
+POLISHED = Accuracy(1e-9, 0.9 * PROOF_TOLERANCE, 1500, tidy=True)
+ANY_DISPATCH = Accuracy(1e9, 1e9, 1)
 
 
 @dataclass
@@ -29,6 +31,7 @@ class Effort:
     nodes: int = 0
     most_nodes: float = math.inf
     started: float = field(default_factory=time.perf_counter)
+    whole: "Effort | None" = None
 
     @property
     def elapsed(self) -> float:
@@ -42,6 +45,11 @@ class Effort:
     def spent(self) -> bool:
         return self.cancelled or self.elapsed >= self.seconds or self.nodes >= self.most_nodes
 
+    def count(self, nodes: int) -> None:
+        self.nodes += nodes
+        if self.whole is not None:
+            self.whole.count(nodes)
+
     def share(self, nodes: int) -> "Effort":
-        """For a part of the work: the same clock, and a count of nodes of its own."""
-        return Effort(self.seconds, self.progress, most_nodes=nodes, started=self.started)
+        """For a part of the work: the same clock, and at most so many of the nodes that are left."""
+        return Effort(self.seconds, self.progress, 0, min(nodes, self.most_nodes - self.nodes), self.started, self)

@@ -105,10 +105,10 @@ def solve_at_head(fleet: Fleet, tables: HeadTables, ask: Ask, accuracy: Accuracy
     units, room = len(fleet.roster), 2 * _NODES_BETWEEN_LOOKS
     cells = np.empty(len(curves.arcs) + 3 * MAX_COUNTS * units, ARC)
     tree = Tree(np.empty(room, NODE), np.empty((room, units)), np.empty(2 * room, WAITING), cells)
-    start, work, before = np.zeros(units), works[0], effort.nodes
+    start, work = np.zeros(units), works[0]
     while True:
-        over = explore(works, curves, tree, start, _NODES_BETWEEN_LOOKS)
-        effort.nodes = before + int(work["solved"])
+        over, opened = explore(works, curves, tree, start, _NODES_BETWEEN_LOOKS)
+        effort.count(opened)
         if over or effort.spent:
             break
         if effort.progress is not None:
@@ -117,7 +117,7 @@ def solve_at_head(fleet: Fleet, tables: HeadTables, ask: Ask, accuracy: Accuracy
             if tree.positions.nbytes + tree.nodes.nbytes > _MOST_TREE_BYTES / 2:
                 break
             tree = Tree(_doubled(tree.nodes), _doubled(tree.positions), _doubled(tree.waiting), cells)
-    return Verdict(_best_of(works, curves, units, accuracy.polish_nodes > 0), float(work["bound"]))
+    return Verdict(_best_of(works, curves, units, accuracy.tidy), float(work["bound"]))
 
 
 def carry_over(fleet: Fleet, tables: HeadTables, ask: Ask, positions: Floats) -> Found | None:

@@ -55,14 +55,16 @@ def _pop(work: Record, waiting: Records) -> int:
 @inner
 def _cutoff(work: Record) -> float:
     """A branch with no higher bound than this is not worth opening."""
-    gap = work.fine_gap if work.solved < work.polish_nodes else work.proof_gap
+    share = min(work.solved / work.polish_nodes, 1.0)
+    gap = max(work.fine_gap, work.proof_gap * share * share * share)
     return work.best + gap * max(abs(work.best), 1.0) if work.best > -math.inf else work.best
 
 
 @kernel
-def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: int) -> bool:
-    """Open up to `budget` more branches, and say whether the search is over. The root starts at `start`."""
+def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: int) -> tuple[bool, int]:
+    """Open up to `budget` more branches. Returns whether the search is over, and how many it opened."""
     work = works[0]
+    before = work.solved
     for _ in range(budget):
         branch, bound, depth, positions = work.next_branch, math.inf, 0, start
         if branch == NO_BRANCH:
@@ -113,7 +115,7 @@ def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: i
     if work.next_branch != NO_BRANCH:
         open_bound = math.inf if work.next_branch == ROOT else max(open_bound, tree.nodes[work.next_branch >> 1].bound)
     work.bound = max(work.best, work.closed_bound, open_bound)
-    return open_bound <= _cutoff(work)
+    return open_bound <= _cutoff(work), work.solved - before
 
 
 @kernel

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from core.exact.drift import envelope_of
 from core.exact.effort import POLISHED, Accuracy, Effort
 from core.exact.fleet import Fleet, landmarks_of
-from core.exact.one_head import ANYTHING, Aim, Ask, Found, Window, carry_over, solve_at_head
+from core.exact.one_head import ANYTHING, LEAST_WATER, Aim, Ask, Found, Window, carry_over, solve_at_head
 from core.model.answer import PROOF_TOLERANCE, Floats
 from core.physics.tables import HeadTables, tabulate
 
@@ -23,8 +23,8 @@ _STRAIGHT_HEAD_RANGE = 0.005
 """Within this share, the range's middle needs no sample."""
 _MOST_SAMPLES = 8
 _NARROWEST = 1e-10
-_FINE_GAP = 5e-7
-_COARSE_GAP = 0.95 * PROOF_TOLERANCE
+FINE_GAP = 5e-7
+COARSE_GAP = 0.95 * PROOF_TOLERANCE
 _NODES_TO_POLISH = 2_000
 _NODES_FOR_THE_FINE_GAP = 5_000
 _KEPT_TABLES = 64
@@ -49,7 +49,7 @@ class HeadSearch:
     power: Window = ANYTHING
     spill: float = 0.0
     """The most that the outlet may pass."""
-    gap: float = _FINE_GAP
+    gap: float = FINE_GAP
     most_ranges: float = math.inf
     best: Settled | None = None
     _tables: dict[float, HeadTables] = field(default_factory=dict)
@@ -59,12 +59,13 @@ class HeadSearch:
     def run(self, first_only: bool = False) -> float:
         """Search, and return a bound on the aim: -inf if no dispatch exists."""
         waiting, opened = [(-self._most_water(*self.releases), *self.releases)], 0
+        nodes_before = self.effort.nodes
         while waiting and -waiting[0][0] > self._cutoff():
             if (first_only and self.best) or opened >= self.most_ranges or (opened and self.effort.spent):
                 return -waiting[0][0]
             opened += 1
-            if self.effort.nodes > _NODES_FOR_THE_FINE_GAP:
-                self.gap = max(self.gap, _COARSE_GAP)
+            if self.effort.nodes - nodes_before >= _NODES_FOR_THE_FINE_GAP:
+                self.gap = max(self.gap, COARSE_GAP)
             priority, low, high = heapq.heappop(waiting)
             for bound, start, end in self._narrow(low, high, polish=not first_only):
                 heapq.heappush(waiting, (max(priority, -min(bound, self._most_water(start, end))), start, end))
@@ -107,11 +108,13 @@ class HeadSearch:
         low, high = self._beyond(cutoff, self.aim.water, low, high)
         least_power, most_power = self._beyond(cutoff, self.aim.power, least_power, most_power)
         middle, width, size = (low + high) / 2, high - low, max(high, 1.0)
+        if width < 0 or least_power > most_power:
+            return []
         if width <= _NARROWEST * size:
             self._solve_pinned(middle)
             return []
         heads = self._sample_heads(low, high)
-        if heads == [] or least_power > most_power:
+        if heads == []:
             return []
         envelope = envelope_of([self._tables_at(head) for head in heads], self.fleet.roster, high) if heads else None
         if envelope is None:
@@ -119,8 +122,11 @@ class HeadSearch:
         (less, more), (lower, higher) = envelope.water, envelope.power
         water, power = (low - self.spill + less, high + more), (least_power + lower, most_power + higher)
         ask, gap = Ask(self.aim, water, power, (least_power, most_power), envelope.power), 0.003 * width / size
-        accuracy = Accuracy(max(gap, POLISHED.fine_gap), max(gap, _COARSE_GAP), polish_nodes=300)
-        found, bound = solve_at_head(self.fleet, envelope.tables, ask, accuracy, self.effort)
+        # Once the range is known to hold something, splitting it tells more than a long proof would.
+        accuracy = Accuracy(max(gap, POLISHED.fine_gap), 1.0, polish_nodes=10_000)
+        # A proof that drags on is given up, to be taken up again with the coarse gap.
+        effort = self.effort.share(_NODES_FOR_THE_FINE_GAP) if self.gap < COARSE_GAP else self.effort
+        found, bound = solve_at_head(self.fleet, envelope.tables, ask, accuracy, effort)
         if bound == -math.inf:
             return []
         if found is not None:
@@ -146,7 +152,7 @@ class HeadSearch:
         """Try to make a true dispatch of one that was found on the envelope of a range."""
         modes, before = found.positions.astype(int).tobytes(), self._value(self.best)
         release, stuck = min(max(found.water, low), high), False
-        if modes not in self._settled_modes or self.aim.power or high - low < 1e-4 * high:
+        if modes not in self._settled_modes or self.aim != LEAST_WATER or high - low < self.gap * high / 10:
             settled = self._settle(found.positions, release)
             self._offer(settled)
             if settled is not None:
@@ -154,14 +160,17 @@ class HeadSearch:
             self._failures += settled is None
             # Finds that keep failing live on the envelope's allowances, so look without them.
             stuck = settled is None and self._failures % 4 == 0
-        if self._value(self.best) == before:
-            # The rules may hold only at a head that takes more water than the dispatch needs.
-            self._offer(self._pinned(found.positions, (low + high) / 2))
+            if self._value(self.best) == before:
+                # The rules may hold only at a head that takes more water than the dispatch needs.
+                self._offer(self._pinned(found.positions, (low + high) / 2))
         if self.aim.water and self.best and self._value(self.best) > before:
             if polish:
                 self._polish(self.best.release)
         elif self.aim.water and stuck:
             self._polish(release)
+            for extra in (1e-4, 1e-3, 1e-2):
+                if not self.best:
+                    self._solve_pinned(min(release * (1 + extra), self.releases[1]))
 
     def _offer(self, settled: Settled | None, slack: float = 0.0) -> None:
         if settled is not None and self._value(settled) + slack * settled.release > self._value(self.best):
@@ -177,7 +186,8 @@ class HeadSearch:
 
     def _solve_pinned(self, release: float) -> None:
         head, ask = self.fleet.head(self.pool, release), self._ask(release, release)
-        if head > 0 and (found := solve_at_head(self.fleet, self._tables_at(head), ask, POLISHED, self.effort).best):
+        effort = self.effort.share(_NODES_TO_POLISH)
+        if head > 0 and (found := solve_at_head(self.fleet, self._tables_at(head), ask, POLISHED, effort).best):
             self._offer(Settled(found, release))
 
     def _settle(self, positions: Floats, release: float) -> Settled | None:
@@ -200,7 +210,7 @@ class HeadSearch:
 
     def _polish(self, release: float) -> None:
         """Solve finely at a release's head, then at the head of what that gives, until it no longer moves."""
-        for _ in range(4):
+        for margin in (0.0, 1e-5, 1e-4, 1e-3, 1e-2):
             tables, size = self._tables_at(self.fleet.head(self.pool, release)), max(release, 1.0)
             ask, effort = self._ask(*self.releases), self.effort.share(_NODES_TO_POLISH)
             found, bound = solve_at_head(self.fleet, tables, ask, POLISHED, effort)
@@ -208,10 +218,14 @@ class HeadSearch:
                 return
             # The bound across heads cannot be finer than the one at a single head.
             left = (bound - self.aim.water * found.water) / size
-            if left > _FINE_GAP / 10:
-                self.gap = max(self.gap, min(left + 3e-5, _COARSE_GAP))
+            if left > FINE_GAP / 10:
+                self.gap = max(self.gap, min(left + 3e-5, COARSE_GAP))
             settled = self._settle(found.positions, release)
             self._offer(settled, slack=2 * POLISHED.fine_gap)
-            before, release = release, settled.release if settled else max(found.water, self.releases[0])
-            if abs(release - before) <= max(1e-7, left) * size:
+            if settled is None:
+                # A reserve that is only just met is lost as the head falls, so aim at a head with some to spare.
+                release = max(found.water * (1 + margin), self.releases[0])
+            elif abs(settled.release - release) > max(1e-7, left) * size:
+                release = settled.release
+            else:
                 return

@@ -37,7 +37,7 @@ def take_branch(work: Record, nodes: Records, branch: int) -> None:
     while branch != ROOT:
         node, more, kin = nodes[branch >> 1], branch & 1, 0
         for group in range(work.groups):
-            kin += work.size[group] * are_kin(work, node.kinship, node.group, group)
+            kin += work.members[group] * are_kin(work, node.kinship, node.group, group)
         if node.count == more * (kin - 1):
             for group in range(work.groups):
                 if are_kin(work, node.kinship, node.group, group):

@@ -32,6 +32,8 @@ class Effort:
     most_nodes: float = math.inf
     started: float = field(default_factory=time.perf_counter)
     whole: "Effort | None" = None
+    reports: bool = False
+    """Whether `progress` is told the share of the time that is gone. Otherwise it is only watched for Cancel."""
 
     @property
     def elapsed(self) -> float:
@@ -49,6 +51,8 @@ class Effort:
         self.nodes += nodes
         if self.whole is not None:
             self.whole.count(nodes)
+        elif self.reports and self.progress is not None:
+            self.progress.report(self.elapsed / self.seconds, "Proving the optimum")
 
     def share(self, nodes: int) -> "Effort":
         """For a part of the work: the same clock, and at most so many of the nodes that are left."""

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.model.answer import Floats, Ints
 from core.model.curves import Curve, HillChart, Points, Polynomial, read
@@ -38,6 +39,11 @@ class Fleet:
             row = (has_to_run, may_run, leak, draw, state == CONDENSING and rules.count_condensers, state == AVAILABLE)
             rows.append((unit if unit in ordered else first_alike.setdefault((twin, *row), unit), *row))
         self.roster: Floats = np.array(rows, np.float64)
+
+    @property
+    def may_choose(self) -> NDArray[np.bool_]:
+        """For each unit, whether it is left to the solver to run it or not."""
+        return self.roster[:, MAY_RUN] > self.roster[:, HAS_TO_RUN]
 
     def head(self, pool: float, release: float) -> float:
         return float(gross_head(self.arrays, pool, release))

@@ -79,7 +79,7 @@ WORK = _record(
     most_level=("i8", MAX_UNITS),
     # By group.
     leader=("i8", MAX_UNITS),
-    size=("i8", MAX_UNITS),
+    members=("i8", MAX_UNITS),
     kin=("i8", (OWN_GROUP + 1, MAX_UNITS)),
     # The branch in hand: the positions left to each group, the nodes that became rows, and the arcs left.
     floor=("f8", MAX_UNITS),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.exact.effort import POLISHED, Accuracy, Effort
-from core.exact.fleet import Fleet
-from core.exact.layout import ARC, MAX_COUNTS, MODE, NODE, WAITING, WORK, Curves, Records
+from core.exact.fleet import FREE, OFF, ON, Fleet
+from core.exact.layout import ARC, MAX_COUNTS, MODE, NODE, WAITING, WORK, Curves, Record, Records
 from core.exact.setup import set_up
 from core.exact.tree import Tree, adopt, explore, finish
 from core.model.answer import Floats
@@ -18,6 +18,9 @@ Window = tuple[float, float]
 ANYTHING: Window = (-math.inf, math.inf)
 
 _NODES_BETWEEN_LOOKS = 64
+_NODES_BETWEEN_SEARCHES_NEARBY = 8 * _NODES_BETWEEN_LOOKS
+_NODES_NEARBY = 3 * _NODES_BETWEEN_LOOKS
+_UNITS_SET_FREE = 12
 _MOST_TREE_BYTES = 2**28
 
 
@@ -82,7 +85,7 @@ def _laid_out(fleet: Fleet, tables: HeadTables, ask: Ask, accuracy: Accuracy) ->
     # A piece has fewer inflections than coefficients.
     arcs = (int(tables.first_piece[-1]) + modes) * tables.pieces.shape[1]
     works, curves = np.empty(1, WORK), Curves(np.empty(modes, MODE), np.empty(arcs, ARC), tables.pieces)
-    rules, aims = _rule_rows(fleet.rules, ask), np.array((*ask.aim, *accuracy), np.float64)
+    rules, aims = _rule_rows(fleet.rules, ask), np.array((*ask.aim, *accuracy[:3]), np.float64)
     set_up(works, curves, tables, fleet.roster, fleet.rules.order, rules, aims)
     return works, curves
 
@@ -100,19 +103,38 @@ def _doubled(rows: Records) -> Records:
     return larger
 
 
+def _search_nearby(fleet: Fleet, tables: HeadTables, ask: Ask, work: Record, curves: Curves, effort: Effort) -> None:
+    """Hold most units on or off as the best or latest dispatch has them, and solve for the rest.
+
+    Tight reserves pose a subset sum, whose good answers this finds long before the tree would.
+    """
+    units, rng = len(fleet.roster), np.random.default_rng(int(work["solved"]))
+    running = curves.modes["level"][work["best_mode" if work["best"] > -math.inf else "mode"][:units]] > 0
+    commitment = np.where(running, ON, OFF)
+    for side in (running, ~running):
+        commitment[rng.permutation(np.flatnonzero(side & fleet.may_choose))[: _UNITS_SET_FREE // 2]] = FREE
+    nearby, share = Fleet(fleet.plant, fleet.rules, commitment), effort.share(_NODES_NEARBY)
+    found = solve_at_head(nearby, tables, ask, POLISHED, share).best
+    if found is not None and (value := ask.aim.water * found.water + ask.aim.power * found.power) > work["best"]:
+        modes = work["first_mode"][:units] + found.positions.astype(np.int64)
+        work["best"], work["best_mode"][:units] = value, modes
+        work["best_flow"][:units] = np.maximum(found.flows, curves.modes["low_flow"][modes])
+
+
 def solve_at_head(fleet: Fleet, tables: HeadTables, ask: Ask, accuracy: Accuracy, effort: Effort) -> Verdict:
     works, curves = _laid_out(fleet, tables, ask, accuracy)
     units, room = len(fleet.roster), 2 * _NODES_BETWEEN_LOOKS
     cells = np.empty(len(curves.arcs) + 3 * MAX_COUNTS * units, ARC)
     tree = Tree(np.empty(room, NODE), np.empty((room, units)), np.empty(2 * room, WAITING), cells)
-    start, work = np.zeros(units), works[0]
+    start, work, nearby_at = np.zeros(units), works[0], _NODES_BETWEEN_SEARCHES_NEARBY
     while True:
         over, opened = explore(works, curves, tree, start, _NODES_BETWEEN_LOOKS)
         effort.count(opened)
         if over or effort.spent:
             break
-        if effort.progress is not None:
-            effort.progress.report(effort.elapsed / effort.seconds, "Proving the optimum")
+        if work["solved"] >= nearby_at and fleet.may_choose.sum() > _UNITS_SET_FREE:
+            nearby_at += _NODES_BETWEEN_SEARCHES_NEARBY + nearby_at // 32
+            _search_nearby(fleet, tables, ask, work, curves, effort)
         if work["nodes"] + _NODES_BETWEEN_LOOKS >= len(tree.nodes):
             if tree.positions.nbytes + tree.nodes.nbytes > _MOST_TREE_BYTES / 2:
                 break

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from core.exact.across_heads import HeadSearch
+from core.exact.across_heads import FINE_GAP, HeadSearch
 from core.exact.effort import POLISHED, Accuracy, Effort
 from core.exact.fleet import Fleet, landmarks_of
 from core.exact.one_head import LEAST_POWER, LEAST_WATER, MOST_POWER, Ask, solve_at_head
@@ -53,9 +53,18 @@ def pass_release(
 
 
 def meet_load(
-    fleet: Fleet, pool: float, load: float, effort: Effort | None = None, *, first_only: bool = False
+    fleet: Fleet,
+    pool: float,
+    load: float,
+    effort: Effort | None = None,
+    *,
+    gap: float = FINE_GAP,
+    first_only: bool = False,
 ) -> Optimum:
-    """The dispatch that meets a load with the least release; with `first_only`, the first one found."""
+    """The dispatch that meets a load with the least release; with `first_only`, the first one found.
+
+    `gap` is how near the bound is brought where that is easy. The dispatch is polished whatever it is.
+    """
     effort, least, most = effort or Effort(), fleet.rules.min_release, landmarks_of(fleet.plant).most_flow
     bound = -math.inf
     # Only at the minimum release may the outlet be open.
@@ -65,7 +74,7 @@ def meet_load(
         if found is not None:
             return Optimum("optimal", Dispatch(found.flows, least), found.power, least)
         bound = bound if limit == -math.inf else -least
-    search = HeadSearch(fleet, pool, LEAST_WATER, (least, most), effort, (load, load))
+    search = HeadSearch(fleet, pool, LEAST_WATER, (least, most), effort, (load, load), gap=gap)
     if least < most:
         bound = min(max(bound, search.run(first_only)), -least)
     if search.best is None:

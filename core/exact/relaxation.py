@@ -57,7 +57,7 @@ def start_basis(work: Record, curves: Curves, cells: Records, positions: Floats)
             at += 1
         cell, mode = cells[at], curves.modes[cells[at].mode]
         flow = min(max(flow_of(mode, position), cell.start), cell.end)
-        work.offer_cell[group], work.offer_flow[group], work.weight[group] = at, flow, work.size[group]
+        work.offer_cell[group], work.offer_flow[group], work.weight[group] = at, flow, work.members[group]
         work.offer_power[group] = shape_at(curves.pieces, cell.piece, flow)[0] if mode.level else cell.end_power
         _write_offer(work, group, cell, mode)
         _make_basic(work, group, group)
@@ -65,7 +65,7 @@ def start_basis(work: Record, curves: Curves, cells: Records, positions: Floats)
     for side in range(sides):
         row, room = groups + side, work.limit[side]
         for group in range(groups):
-            room -= work.size[group] * work.offer_column[group, side]
+            room -= work.members[group] * work.offer_column[group, side]
         sign = 1.0 if room >= 0 else -1.0
         work.basic_group[row], work.weight[row] = SLACK if room >= 0 else ARTIFICIAL, abs(room)
         work.inverse[row, row], work.dual[row] = sign, room < 0
@@ -104,7 +104,7 @@ def _price(work: Record, curves: Curves, cells: Records) -> float:
             if fixed + water * flow + power * output > best:
                 best = fixed + water * flow + power * output
                 work.offer_cell[group], work.offer_flow[group], work.offer_power[group] = at, flow, output
-        bound += work.size[group] * best
+        bound += work.members[group] * best
         cell = cells[work.offer_cell[group]]
         _write_offer(work, group, cell, curves.modes[cell.mode])
     return bound

@@ -46,14 +46,16 @@ def _write_modes(tables: HeadTables, roster: Floats, unit: int, curves: Curves, 
         running.low_flow, running.high_flow = tables.bands[band, LOW_FLOW], tables.bands[band, HIGH_FLOW]
         running.sums[HIGH], running.sums[LOW] = tables.bands[band, HIGH_POWER], tables.bands[band, LOW_POWER]
         running.sums[SPINNING], running.sums[STANDBY] = capability, 0.0
-        flow = running.low_flow
+        flow, splits = running.low_flow, 0
         while arc == running.first_arc or flow < running.high_flow:
             while piece + 1 < tables.first_piece[unit + 1] and tables.pieces[piece, END] <= flow:
-                piece += 1
+                piece, splits = piece + 1, 0
             stretch = curves.arcs[arc]
             stretch.mode, stretch.piece, stretch.start = mode, piece, flow
             stretch.start_power, stretch.start_slope, _ = shape_at(tables.pieces, piece, flow)
-            flow = next_inflection(tables.pieces, piece, flow, min(tables.pieces[piece, END], running.high_flow))
+            end, splits = min(tables.pieces[piece, END], running.high_flow), splits + 1
+            # More inflections than coefficients can only be rounding, and there is no room for them.
+            flow = next_inflection(tables.pieces, piece, flow, end) if splits < tables.pieces.shape[1] else end
             stretch.end = flow
             stretch.end_power, stretch.end_slope, _ = shape_at(tables.pieces, piece, flow)
             arc += 1
@@ -100,10 +102,10 @@ def set_up(
         power_size += tables.units[unit, CAPABILITY]
         if twin < unit:
             work.group[unit], work.first_mode[unit] = work.group[twin], work.first_mode[twin]
-            work.size[work.group[unit]] += 1
+            work.members[work.group[unit]] += 1
             continue
         work.group[unit], work.first_mode[unit] = work.groups, mode
-        work.leader[work.groups], work.size[work.groups] = unit, 1
+        work.leader[work.groups], work.members[work.groups] = unit, 1
         arc = _write_modes(tables, roster, unit, curves, mode, arc)
         mode += bands + 1
         _find_kin(work, curves.modes, work.groups, tables.units)

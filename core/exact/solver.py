@@ -26,7 +26,7 @@ def warm_up(load_mode: bool) -> None:
 
 def solve_exact(conditions: Conditions, settings: ExactSettings, progress: Progress | None = None) -> Answer:
     warm_up(conditions.load_mode)
-    effort, fleet = Effort(settings.time_limit, progress), Fleet(conditions.plant, rules_of(conditions))
+    effort, fleet = Effort(settings.time_limit, progress, reports=True), Fleet(conditions.plant, rules_of(conditions))
     if conditions.load is not None:
         optimum = meet_load(fleet, conditions.pool, conditions.load, effort)
     else:

@@ -1,6 +1,6 @@
 """An experiment's arms side by side, a row each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -15,6 +15,8 @@ from core.studies.experiment.tables import summary_table
 from core.studies.experiment.wording import p_figure
 from dashboard.charts.palette import ALGORITHM_COLOURS, INK, MUTED, ROUGH, WATER, legend_below
 from dashboard.charts.template import FilledChart, filled
+
+MOST_IN_MATRIX = 24
 
 _NUMBER = ",.9~r"
 _LEVELS = ["Min", "5th", "25th", "Median", "Mean", "75th", "95th", "Max"]
@@ -104,7 +106,7 @@ def _success_template(names: tuple[str, ...]) -> alt.LayerChart:
     return alt.LayerChart(layer=[interval, rate], height=_height(len(names)))
 
 
-def reported_chart(samples: Sequence[Sample], measure: Measure, reported: dict[str, float]) -> FilledChart:
+def reported_chart(samples: Sequence[Sample], measure: Measure, reported: Mapping[str, float]) -> FilledChart:
     """Our mean beside the report's, for the arms of which the report gives one."""
     listed = [sample for sample in samples if sample.name in reported]
     ours = _rows_of(listed, Mean=[measure.scale * sample.values[measure].mean() for sample in listed], Source="Ours")

@@ -21,8 +21,6 @@ from core.studies.experiment.samples import Measure, Sample
 from dashboard.charts.palette import MUTED, SERIES, legend_below, series_colours, series_dashes
 from dashboard.charts.template import FilledChart, filled
 
-MOST_SINGLE_TRIALS = 20
-
 _HEIGHT = 340
 _AS_PERCENT = "format(datum.value * 100, '.7~f') + ' %'"
 

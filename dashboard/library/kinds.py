@@ -25,6 +25,12 @@ VIEWS = {
         "dashboard.library.stored_run:edit",
         "dashboard.library.compared_runs:show",
     ),
+    "experiment": View(
+        "science",
+        "dashboard.experiments.stored:show",
+        "dashboard.experiments.stored:edit",
+        "dashboard.experiments.stored:compare",
+    ),
     "comparison": View("compare_arrows", "dashboard.library.kinds:show_comparison"),
     "plant": View("factory", "dashboard.library.stored_plant:show", "dashboard.library.stored_plant:edit"),
 }

@@ -1,6 +1,6 @@
 """Several experiments, arm against arm."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,9 @@ from core.studies.experiment.results import Experiment
 from core.studies.experiment.samples import Sample
 from core.studies.experiment.standing import RELIABILITY_MARGIN
 from core.studies.experiment.statistics import ALPHA, holm, rank_test
+from core.wording import listing
+
+_LEVEL = "No clear difference"
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Match:
     @property
     def outcome(self) -> str:
         if self.adjusted_p >= ALPHA or clock_blurs(self.sample, self.baseline, Basis.OVERALL):
-            return "No clear difference"
+            return _LEVEL
         ahead, behind = (self.sample, self.baseline) if self.effect > 0.5 else (self.baseline, self.sample)
         if ahead.success_rate < behind.success_rate - RELIABILITY_MARGIN - 1e-9:
             return "Faster, but less reliable" if ahead is self.sample else "Slower, but more reliable"
@@ -61,3 +64,13 @@ def _test(sample: Sample, other: Sample) -> tuple[bool, float, float]:
     paired = sample.design.seeds == other.design.seeds
     p = rank_test(ours[None], theirs[None])[0][0] if paired else np.nan_to_num(unpaired.pvalue, nan=1.0)
     return paired, float(unpaired.statistic / (len(ours) * len(theirs))), float(p)
+
+
+def matches_sentence(found: Sequence[Match], baseline: str) -> str:
+    parts = []
+    for outcome in dict.fromkeys(match.outcome for match in sorted(found, key=lambda match: match.adjusted_p)):
+        names = [f"{match.sample.name} in {match.experiment}" for match in found if match.outcome == outcome]
+        parts.append(f"{outcome}: {listing(names)}.")
+    if {match.outcome for match in found} == {_LEVEL}:
+        return f"No arm differs clearly from its counterpart in {baseline}."
+    return f"Against {baseline}, arm by arm. {' '.join(parts)}"

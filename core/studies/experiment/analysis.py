@@ -48,6 +48,11 @@ class Analysis:
         """By problem."""
         return {title: self._standing(samples) for title, samples in self.problems}
 
+    @property
+    def ranked(self) -> list[Sample]:
+        """Problem after problem, the best first."""
+        return [sample for outcome in self.standings.values() for sample in outcome.order]
+
     def _standing(self, samples: Sequence[Sample]) -> Standing:
         return standing(samples, {basis: self.pairs(basis) for basis in _DECISIVE})
 

@@ -69,12 +69,14 @@ class Cheaper:
         return _lower(ratio * first, second)
 
     def evidence(self, samples: Samples) -> str:
-        return " against ".join(self._record(samples[name]) for name in (self.arm, self.other))
+        first, second = (self._record(samples[name]) for name in (self.arm, self.other))
+        margin = f", tested against a factor of {max(self.ratio, 1 / self.ratio):g}" if self.ratio else ""
+        return f"a median of {first} against {second}{margin}"
 
     def _record(self, sample: Sample) -> str:
-        misses = sample.design.trials - sample.successes
-        missed = f" and {percent(1 - sample.success_rate)} missed" if self.on_merit and misses else ""
-        return f"a median of {self.measure.text(np.median(sample.values[self.measure]))}{missed} for {sample.name}"
+        shown = self.on_merit and sample.success_rate < 1
+        missed = f" ({percent(1 - sample.success_rate)} missed)" if shown else ""
+        return f"{self.measure.text(np.median(sample.values[self.measure]))} for {sample.name}{missed}"
 
 
 def alike(arm: str, other: str, measure: Measure) -> tuple[Claim, ...]:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from typing import Any
 
 from core.model.errors import InputError, quote
 from core.model.result import Result
@@ -12,13 +13,13 @@ from core.solve import engine_version, optimum_of
 from core.studies.experiment.arms import PlannedArm, plan
 from core.studies.experiment.design import Design
 from core.studies.experiment.results import ArmResult, Experiment, yardstick_of
-from core.studies.experiment.trials import Batch, Measured, run_batch
+from core.studies.experiment.trials import Batch, Columns, Measured, run_batch
 from core.studies.workers import Workers
 
 # Batches are large enough that sending one costs little, and many enough to share out evenly and show progress.
 _LEAST_BATCHES = 40
-_MOST_TRIALS_A_BATCH = 100
-_MOST_EVALUATIONS_A_BATCH = 50_000_000
+_MOST_TRIALS_A_BATCH = 250
+_MOST_EVALUATIONS_A_BATCH = 125_000_000
 
 
 class NoDispatch(InputError):
@@ -81,6 +82,6 @@ def _arm_result(arm: PlannedArm, optimum: Result, parts: list[Measured]) -> ArmR
     return ArmResult.model_validate(arm._asdict() | {"optimum": optimum, "trials": trials, "milestones": milestones})
 
 
-def _joined(parts: Iterable[dict[str, list]]) -> dict[str, tuple]:
+def _joined(parts: Iterable[Columns]) -> dict[str, tuple[Any, ...]]:
     tables = list(parts)
     return {name: tuple(chain.from_iterable(table[name] for table in tables)) for name in tables[0]}

@@ -34,8 +34,8 @@ class Measure(Choice):
 class Sample:
     """A trial that found no dispatch has an infinite gap, and a target that it missed an infinite cost."""
 
-    def __init__(self, arm: ArmResult, design: Design) -> None:
-        self.arm, self.name, self.design = arm, arm.name, design
+    def __init__(self, arm: ArmResult, design: Design, name: str | None = None) -> None:
+        self.arm, self.name, self.design = arm, name or arm.name, design
         self.algorithm = arm.scenario.solver.algorithm
         self.values = {measure: np.array(getattr(arm.trials, measure), float) for measure in Measure}
         self.gap = self.values[Measure.GAP]
@@ -49,6 +49,9 @@ class Sample:
             Measure.EVALUATIONS: np.array(arm.milestones.evaluations, float),
         }
         self.milestone_gaps = np.array(arm.milestones.gap, float)
+
+    def renamed(self, name: str) -> "Sample":
+        return Sample(self.arm, self.design, name)
 
     @property
     def success_rate(self) -> float:

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from core.studies.experiment.across import Match
 from core.studies.experiment.analysis import Analysis
 from core.studies.experiment.pairs import Basis
 from core.studies.experiment.results import Experiment
 from core.studies.experiment.runtime import expected_evaluations, expected_evaluations_interval
 from core.studies.experiment.samples import Measure, Sample
 from core.studies.experiment.statistics import magnitude, success_interval, summary
-from core.studies.experiment.wording import NONE, figure, p_figure, percent
+from core.studies.experiment.wording import NONE, cell, figure, p_figure, percent
+
+P_COLUMNS = ("p", "Holm's p")
 
 
 def trial_table(experiment: Experiment) -> pd.DataFrame:
@@ -37,9 +40,16 @@ def trial_table(experiment: Experiment) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+def arm_trials(sample: Sample) -> pd.DataFrame:
+    """One arm's trials, for reading."""
+    figures = {measure.heading: measure.scale * sample.shown(measure) for measure in Measure}
+    stopped = ["Converged" if cause == "converged" else "Iteration limit" for cause in sample.arm.trials.stopped_by]
+    table = pd.DataFrame({"Seed": sample.design.seeds, **figures, "Success": sample.succeeded, "Stopped": stopped})
+    return table.replace(np.inf, np.nan)
+
+
 def overview_table(analysis: Analysis) -> pd.DataFrame:
     """A row an arm, each problem's best first."""
-    ranked = [sample for outcome in analysis.standings.values() for sample in outcome.order]
     rows = [
         {
             "Arm": sample.name,
@@ -50,7 +60,7 @@ def overview_table(analysis: Analysis) -> pd.DataFrame:
                 for measure in Measure
             },
         }
-        for sample in ranked
+        for sample in analysis.ranked
     ]
     return pd.DataFrame(rows)
 
@@ -114,11 +124,32 @@ def verdict_table(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Finding", "Verdict", "Evidence", "Rule"])
 
 
+def match_table(found: Sequence[Match]) -> pd.DataFrame:
+    rows = []
+    for match in found:
+        both = (match.sample, match.baseline)
+        expected = (figure(expected_evaluations(sample, sample.design.target)) for sample in both)
+        rows.append(
+            {
+                "Experiment": match.experiment,
+                "Arm": match.sample.name,
+                "Baseline's arm": match.baseline.name,
+                "Outcome": match.outcome,
+                "Success": " against ".join(percent(sample.success_rate) for sample in both),
+                "Expected evaluations": " against ".join(expected),
+                "Holm's p": match.adjusted_p,
+                "Effect size A": match.effect,
+                "Test": "Paired" if match.paired else "Unpaired",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
     """With its numbers written out to sensible digits."""
     written = table.copy()
     for name in table.select_dtypes("number"):
-        written[name] = table[name].map(p_figure if name in ("p", "Holm's p") else figure)
+        written[name] = table[name].map(p_figure if name in P_COLUMNS else cell)
     return written
 
 

@@ -1,18 +1,22 @@
 """One batch of trials, from its seeds to its thinned histories. This is all that a worker runs."""
 
-import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.evolution.search import prepare, run
+from core.evolution.search import prepare
 from core.evolution.settings import SearchSettings
-from core.model.answer import Floats
+from core.evolution.trials import Trials, run_trials
+from core.model.answer import Dispatch, Floats
+from core.physics.audit import broken_rules
+from core.physics.outcome import outcome_of
 from core.progress import Progress
 from core.scenario import Scenario
 from core.studies.experiment.gaps import gaps_to, milestones_among, significant_digits
 
 _STORED_DIGITS = 6
+
+Columns = dict[str, list[Any]]
 
 
 class Batch(NamedTuple):
@@ -23,40 +27,55 @@ class Batch(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """The columns of `Trials` and of `Milestones`, by name."""
+    """The columns of the stored `Trials` and `Milestones`, by name."""
 
-    trials: dict[str, list]
-    milestones: dict[str, list]
+    trials: Columns
+    milestones: Columns
 
 
 def run_batch(batch: Batch, progress: Progress) -> Measured:
     scenario, settings = batch.scenario, batch.scenario.solver
     assert isinstance(settings, SearchSettings)
-    problem, quiet = prepare(scenario), Progress()
-    quiet.stop_flag = progress.stop_flag
-    answers = [run(problem, settings.replace(seed=seed), quiet, time.thread_time) for seed in batch.seeds]
-    objective = np.array([a.trace.best[-1] for a in answers])
-    owner = np.repeat(np.arange(len(answers)), [len(a.trace.best) for a in answers])
-    iteration = np.concatenate([np.arange(len(a.trace.best)) for a in answers])
-    evaluations = np.concatenate([a.trace.evaluations for a in answers])
-    gaps = gaps_to(batch.yardstick, np.concatenate([a.trace.best for a in answers]), load_mode=scenario.load_mode)
+    # The batch must heed Cancel, but its own share is not the experiment's.
+    own = Progress()
+    own.stop_flag = progress.stop_flag
+    found = run_trials(prepare(scenario), settings, batch.seeds, own)
+    objective, steps = _audited(scenario, found), found.staircase
+    owner = np.repeat(np.arange(len(objective)), np.diff(steps.offsets))
+    best = np.where(np.isnan(objective)[owner], np.nan, steps.best)
+    gaps = gaps_to(batch.yardstick, best, load_mode=scenario.load_mode)
     kept = milestones_among(owner, gaps, batch.target)
     trials = {
-        "iterations": [a.iterations for a in answers],
-        "evaluations": [a.evaluations for a in answers],
-        "seconds": [a.seconds for a in answers],
-        "objective": _listed(objective),
-        "gap": _listed(gaps_to(batch.yardstick, objective, load_mode=scenario.load_mode)),
-        "stopped_by": [a.stopped_by for a in answers],
-        "milestones": np.bincount(owner[kept], minlength=len(answers)).tolist(),
+        "iterations": found.iterations,
+        "evaluations": found.evaluations,
+        "seconds": found.seconds.round(9),
+        "objective": _with_none(objective),
+        "gap": _with_none(gaps_to(batch.yardstick, objective, load_mode=scenario.load_mode)),
+        "stopped_by": np.where(found.converged, "converged", "iterations"),
+        "milestones": np.bincount(owner[kept], minlength=len(objective)),
     }
     milestones = {
-        "iteration": iteration[kept],
-        "evaluations": evaluations[kept],
+        "iteration": steps.iteration[kept],
+        "evaluations": steps.evaluations[kept],
         "gap": significant_digits(gaps[kept], _STORED_DIGITS),
     }
-    return Measured(trials, {name: column.tolist() for name, column in milestones.items()})
+    return Measured(*({name: column.tolist() for name, column in table.items()} for table in (trials, milestones)))
 
 
-def _listed(values: Floats) -> list[float | None]:
-    return [None if value != value else value for value in values.tolist()]
+def _audited(scenario: Scenario, found: Trials) -> Floats:
+    """The objectives, with NaN for a dispatch that breaks a rule.
+
+    An audit takes longer than a small trial. A broken rule flatters a dispatch, so the best are audited first,
+    until one is lawful.
+    """
+    objective = found.objective.copy()
+    for trial in np.argsort(objective if scenario.load_mode else -objective)[: np.isfinite(objective).sum()]:
+        dispatch = Dispatch(found.flows[trial], found.release[trial])
+        if not broken_rules(outcome_of(scenario, dispatch), scenario.load):
+            break
+        objective[trial] = np.nan
+    return objective
+
+
+def _with_none(values: Floats) -> Any:
+    return np.where(np.isnan(values), np.array(None), values)

@@ -23,6 +23,11 @@ def figure(value: float) -> str:
     return text.rstrip("0").rstrip(".") if digits else text
 
 
+def cell(value: float) -> str:
+    """Like `figure`, but a column has no room for a long run of zeros."""
+    return f"{value:.1e}" if 0 < abs(value) < 1e-4 else figure(value)
+
+
 def percent(share: float) -> str:
     return f"{figure(100 * share)} %" if math.isfinite(share) else NONE
 

@@ -1,0 +1,102 @@
+"""Starting experiments, and showing those that are running or did not finish."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import streamlit as st
+
+from core.model.errors import InputError
+from core.studies.experiment.design import Design
+from core.studies.experiment.presets import PRESETS
+from dashboard.experiments.launches import Launch, Request, launch, launch_of, running_launches
+from dashboard.jobs import watch
+from dashboard.library.labels import local_time
+from dashboard.library.links import set_query
+from dashboard.library.session import current_store
+from dashboard.text import percent, plain
+from dashboard.widgets.errors import errors_shown
+from db.experiments import KIND
+from db.jobs import JobRecord
+
+ADDRESS = "experiments"
+
+# Work that ends sooner than this shows its result at once.
+_QUIET_SECONDS = 0.6
+_ENDINGS = {
+    "interrupted": "was interrupted at {share}: the server stopped while it ran. Nothing of it is stored.",
+    "cancelled": "was cancelled. Nothing of it is stored.",
+    "failed": "failed. {note}",
+}
+
+
+def start(title: str, requests: Sequence[Request]) -> None:
+    """Start the work, and go to it if it is one experiment."""
+    started = launch(title, requests, current_store())
+    st.session_state.last_launch = started
+    started.job.finishes_within(_QUIET_SECONDS)
+    if len(requests) == 1:
+        set_query(ADDRESS, id=started.ids[0])
+    st.rerun()
+
+
+def show_activity() -> None:
+    store = current_store()
+    for running in running_launches(store):
+        show_launch(running)
+    last: Launch | None = st.session_state.get("last_launch")
+    if last and not last.running and len(last.requests) > 1 and store.problem:
+        with errors_shown():
+            last.job.future.result()
+    with suppress(InputError):
+        for record in store.jobs.recent(KIND):
+            here = launch_of(record.id)
+            if record.state in ("interrupted", "failed", "running") and not (here and here.running):
+                show_record(record)
+
+
+def show_launch(running: Launch) -> None:
+    watch(running.job, plain(running.title))
+    if len(running.requests) > 1:
+        _follow(running, len(running.ids))
+
+
+@st.fragment(run_every=1)
+def _follow(running: Launch, begun: int) -> None:
+    """Redraws the page as each study ends, so that its verdicts appear."""
+    if len(running.ids) > begun:
+        st.rerun()
+
+
+def show_record(record: JobRecord) -> None:
+    """A job that has no result, and is not running on this server."""
+    if record.state == "running":
+        _watch_record(record.id)
+        return
+    ending = _ENDINGS[record.state].format(share=percent(record.share, 0), note=plain(record.note))
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        name = f":orange[:material/warning:] **{plain(record.label.name)}**"
+        st.markdown(f"{name}, begun {local_time(record.begun)}, {ending}", width="stretch")
+        again = st.button("Run again", key=f"again.{record.id}", icon=":material/replay:")
+        dismissed = record.changeable and st.button("Dismiss", key=f"dismiss.{record.id}", type="tertiary")
+    if again or dismissed:
+        jobs = current_store().jobs
+        design = Design.parse(jobs.request(record.id))
+        if record.changeable:
+            jobs.dismiss(record.id)
+        if again:
+            start(design.name, [Request(design, next((tag for tag in record.label.tags if tag in PRESETS), None))])
+        set_query(ADDRESS)
+        st.rerun()
+
+
+@st.fragment(run_every=1)
+def _watch_record(job_id: str) -> None:
+    with errors_shown():
+        jobs = current_store().jobs
+        record = jobs.get(job_id)
+        if record.state != "running":
+            st.rerun()
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.progress(record.share, plain(f"{record.label.name} · {record.note} · on another server"))
+            if record.changeable and st.button("Cancel", key=f"cancel.{job_id}", icon=":material/close:"):
+                jobs.cancel(job_id)

@@ -1,0 +1,199 @@
+"""Building one's own experiment on the sidebar's scenario."""
+
+from functools import partial
+from typing import Any, NoReturn
+
+import pandas as pd
+import streamlit as st
+
+from core.files.export import JSON_TYPE, file_name
+from core.files.json_input import read_json
+from core.model.errors import InputError
+from core.model.measures import Measure
+from core.model.settings import Algorithm
+from core.scenario import Scenario
+from core.studies.experiment.arms import PlannedArm, plan
+from core.studies.experiment.design import MAX_ARMS, MAX_TRIALS, Design
+from core.wording import counted, listing
+from dashboard.experiments.activity import ADDRESS, start
+from dashboard.experiments.factors import ALGORITHM, Factor, factors_for
+from dashboard.experiments.launches import Request
+from dashboard.experiments.sketch import Sketch
+from dashboard.library.inputs import differences, question
+from dashboard.library.links import forget_query
+from dashboard.navigation import go_to
+from dashboard.sidebar.draft import load_scenario, shown_measures
+from dashboard.sidebar.inputs import scenario_sidebar
+from dashboard.text import plain
+from dashboard.widgets.downloads import download
+from dashboard.widgets.errors import errors_shown, show_error
+from dashboard.widgets.fields import bound, field_input
+from dashboard.widgets.layout import show_table
+
+BUILDER_TAB = "Build your own"
+
+_AS_PERCENT = Measure("%", 4, 100)
+
+
+def open_design(design: Design) -> NoReturn:
+    """Go to the builder with this design in it."""
+    _load(design)
+    st.session_state.experiments_tab = BUILDER_TAB
+    forget_query(ADDRESS)
+    go_to(ADDRESS)
+
+
+def _load(design: Design) -> None:
+    st.session_state.sketch, scenario = Sketch.of(design)
+    load_scenario(scenario)
+
+
+def show_builder() -> None:
+    sketch: Sketch = st.session_state.setdefault("sketch", Sketch())
+    scenario = scenario_sidebar()
+    if scenario.solver.algorithm is Algorithm.EXACT:
+        scenario = scenario.with_algorithm(Algorithm.DE)
+    first = next(iter(sketch.arms.values()), scenario)
+    factors = factors_for(first, shown_measures(first.plant))
+    sketch.vary = {key: values for key, values in sketch.vary.items() if key in factors}
+    _show_scenarios(sketch, scenario)
+    with st.container(border=True):
+        for key in list(sketch.vary):
+            _show_factor(sketch, key, factors)
+        unused = next(key for key in factors if key not in sketch.vary) if len(sketch.vary) < len(factors) else None
+        with st.container(horizontal=True):
+            label = "Vary another input" if sketch.vary else "Vary an input"
+            about = "Every combination of the values becomes an arm."
+            st.button(
+                label,
+                icon=":material/add:",
+                on_click=_swap,
+                args=[sketch, None, factors, unused],
+                help=about,
+                disabled=not unused,
+            )
+            about = "To compare plants or whole scenarios: set one in the sidebar, add it, then set and add the next."
+            st.button(
+                "Add the sidebar's scenario",
+                icon=":material/playlist_add:",
+                on_click=sketch.add_arm,
+                args=[scenario],
+                help=about,
+            )
+    _show_options(sketch, sketch.suggested_name(scenario, factors))
+    actions = st.container(horizontal=True, vertical_alignment="center")
+    with errors_shown():
+        design = sketch.design(scenario, factors)
+        arms = plan(design)
+        with actions:
+            pressed = st.button("Run experiment", type="primary", icon=":material/play_arrow:")
+            download("Save design", design.as_json, file_name(design.name, "json"), JSON_TYPE, key="builder.save")
+        if pressed:
+            start(design.name, [Request(design)])
+        _show_arms(design, arms, factors)
+    with actions, st.popover("Load design", icon=":material/upload:"):
+        st.file_uploader("Design file", type="json", key="builder.file", on_change=_load_file, help="As saved here.")
+        if fault := st.session_state.get("builder.fault"):
+            show_error(fault)
+
+
+def _load_file() -> None:
+    st.session_state["builder.fault"] = None
+    if file := st.session_state["builder.file"]:
+        try:
+            _load(Design.parse(read_json(file.getvalue())))
+        except InputError as error:
+            st.session_state["builder.fault"] = f"{file.name}: {error}"
+
+
+def _show_scenarios(sketch: Sketch, scenario: Scenario) -> None:
+    system = st.session_state.get("shown_system")
+    if not sketch.arms:
+        st.markdown(f"**The problem**, from the sidebar: {plain(question(scenario, system))}")
+        return
+    st.markdown("**The scenarios.** Each is kept as it was when added, whatever the sidebar shows now.")
+    with st.container(gap=None, height=260 if len(sketch.arms) > 6 else "content"):
+        for number, (name, each) in enumerate(sketch.arms.items()):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f"**{plain(name)}** :gray[{plain(question(each, system))}]", width="stretch")
+                remove = partial(sketch.arms.pop, name, None)
+                st.button(
+                    "Remove", key=f"builder.arm.{number}", type="tertiary", icon=":material/close:", on_click=remove
+                )
+
+
+def _swap(sketch: Sketch, old: str | None, factors: dict[str, Factor], new: str) -> None:
+    """Vary another input in one's place, or after the rest, starting from its present value."""
+    values = [] if factors[new].now is None else [factors[new].now]
+    rows = [(new, values) if key == old else (key, kept) for key, kept in sketch.vary.items()]
+    sketch.vary = dict(rows) | {new: values}
+
+
+def _show_factor(sketch: Sketch, key: str, factors: dict[str, Factor]) -> None:
+    factor, values, row = factors[key], sketch.vary[key], list(sketch.vary).index(key)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        bound(
+            st.selectbox,
+            "And vary" if row else "Vary",
+            key,
+            partial(_swap, sketch, key, factors),
+            key=f"builder.factor.{row}",
+            options=[other for other in factors if other == key or other not in sketch.vary],
+            format_func=lambda other: factors[other].label,
+            help="The algorithm, any of its settings, or an input of the scenario.",
+            width=220,
+        )
+        options: dict[str, Any] = {"key": f"builder.values.{key}", "help": factor.help, "width": "stretch"}
+        if factor.choices:
+            options |= {"options": list(factor.choices), "format_func": factor.choices.get, "selection_mode": "multi"}
+            bound(st.pills, "Values", values, partial(sketch.vary.__setitem__, key), wrap=True, **options)
+        else:
+            texts = [factor.text(value) for value in values]
+            options |= {"options": texts, "accept_new_options": True, "placeholder": "Type a number and press Enter"}
+            label = factor.measure.title("Values") if factor.measure.unit else "Values"
+            bound(st.multiselect, label, texts, partial(_typed, sketch, key, factor), **options)
+        remove = partial(sketch.vary.pop, key, None)
+        st.button("Remove", key=f"builder.remove.{row}", type="tertiary", icon=":material/close:", on_click=remove)
+
+
+def _typed(sketch: Sketch, key: str, factor: Factor, texts: list[str]) -> None:
+    kept = {factor.text(value): value for value in sketch.vary.get(key, [])}
+    try:
+        sketch.vary[key] = sorted({kept[text] if text in kept else factor.value(text) for text in texts})
+    except InputError as error:
+        st.toast(plain(error), icon=":material/error:")
+
+
+def _show_options(sketch: Sketch, suggested_name: str) -> None:
+    with st.grid(4, min_column_width=170):
+        for name, value in sketch.options.items():
+            extras: dict[str, Any] = {"measure": _AS_PERCENT, "step": 0.01, "format": "%g"} if name == "target" else {}
+            extras |= {} if name == "rank_by" else {"required": True}
+            field_input(Design, name, value, partial(sketch.options.__setitem__, name), key=f"builder.{name}", **extras)
+    about = "The result is saved under this name."
+    rename = partial(setattr, sketch, "name")
+    bound(
+        st.text_input,
+        "Name",
+        sketch.name,
+        rename,
+        key="builder.name",
+        placeholder=suggested_name,
+        max_chars=200,
+        help=about,
+    )
+
+
+def _show_arms(design: Design, arms: list[PlannedArm], factors: dict[str, Factor]) -> None:
+    for key in design.vary:
+        name = key.removeprefix("solver.")
+        idle = [arm.name for arm in arms if key != ALGORITHM and name in arm.settings.unused_fields()]
+        if idle:
+            st.warning(plain(f"{factors[key].label} has no effect on {listing(idle)} under their other settings."))
+    st.caption(
+        f"{counted(len(arms), 'arm')} × {counted(design.trials, 'trial')} = {len(arms) * design.trials:,} trials. "
+        f"The limits are {MAX_ARMS} arms and {MAX_TRIALS:,} trials."
+    )
+    scenarios = [arm.scenario for arm in arms]
+    differing = differences(scenarios, st.session_state.get("shown_system") or scenarios[0].plant.system)
+    show_table(pd.DataFrame({"Arm": [arm.name for arm in arms]} | differing), {}, alt="The arms and how they differ")

@@ -1,0 +1,77 @@
+"""How to read each view, in the same words on the page and in the report. All of it is plain text."""
+
+from pprint import pformat
+
+from core.scenario import Scenario
+from core.studies.experiment.design import Design
+from core.studies.experiment.pairs import CLOCK_MARGIN, Basis
+from core.studies.experiment.runtime import RUNTIME_TARGETS
+from core.studies.experiment.samples import Measure
+from core.studies.experiment.wording import percent
+
+VERDICTS = (
+    "A finding holds if every claim in its rule is significantly true, and does not hold if any is significantly "
+    "false. Otherwise it is unclear, and more trials may settle it. Each p has Holm's correction over the study."
+)
+REPORTED = (
+    "The report's times are from a desktop of 2013 and its repair step is unpublished, "
+    "so compare the patterns rather than the numbers."
+)
+SUCCESS = (
+    "Lines are Wilson's 95 % intervals. Expected evaluations are all that were spent before reaching the target, "
+    "failed trials included, divided by the successes. Their interval is a bootstrap."
+)
+EXPECTED = "Harder targets are to the right, and lower is better. A line ends where no trial got any nearer."
+DISTRIBUTION = (
+    f"The share of {len(RUNTIME_TARGETS)} targets, from {percent(RUNTIME_TARGETS[0])} down to "
+    f"{percent(RUNTIME_TARGETS[-1])}, that the trials have reached. Higher and further left is better."
+)
+NOTHING_TO_DRAW = "No trial came near enough to the optimum to draw."
+
+_FLOOR = "The dashed line is the target. Gaps under one part in a billion, zero included, are drawn at that value."
+
+
+def box_plot(measure: Measure) -> str:
+    parts = "Boxes span the quartiles, whiskers the 5th to 95th percentiles. A bar is a median, a diamond a mean."
+    return f"{parts} {_FLOOR if measure is Measure.GAP else 'Every trial counts, whether or not it succeeded.'}"
+
+
+def convergence(single_trials: int = 0) -> str:
+    behind = f"Thin lines are the first {single_trials} seeds" if single_trials else "Bands span the quartiles"
+    return f"Lines are medians, and a trial that has stopped keeps its last gap. {behind}. {_FLOOR}"
+
+
+def tests(basis: Basis, design: Design) -> str:
+    cost = design.rank_by.label if design.rank_by.label.startswith("CPU") else design.rank_by.label.lower()
+    ranks = {
+        Basis.OVERALL: f"Successes rank by {cost}; misses come behind them all, by their gap.",
+        Basis.SUCCESS: f"A success is a gap of {percent(design.target)} or less.",
+        Basis.GAP: "Gaps are ranked to three digits, and a trial without a dispatch comes last.",
+        Basis.SECONDS: f"Median times within {percent(CLOCK_MARGIN - 1)} are never called different.",
+    }.get(basis, "Whole runs are ranked, hit or miss: a short one may have stopped far from the optimum.")
+    test = "McNemar's exact test" if basis is Basis.SUCCESS else "Wilcoxon's signed-rank test on pooled ranks"
+    family = "all pairs, overall and in success" if basis in (Basis.OVERALL, Basis.SUCCESS) else "all pairs"
+    return (
+        f"{ranks} Trials are paired by seed, in {test}, with Holm's correction over {family}. "
+        "The effect size A is not paired: it is the chance that a trial of one arm beats a trial of the other."
+    )
+
+
+def matches(baseline: Design) -> str:
+    return (
+        "Each arm meets its namesake in the baseline, or else the baseline's best. All are judged by its target of "
+        f"{percent(baseline.target)} and its ranking, with misses last. Arms that ran the same seeds are paired; the "
+        "others get Mann and Whitney's test. Holm's correction covers the table. Where the plant or its inputs "
+        "differ, “better” says that the search found its problem easier, not that it made more power."
+    )
+
+
+def python_for(scenario: Scenario) -> str:
+    """A script that repeats one trial."""
+    written = pformat(scenario.as_input(), width=88, sort_dicts=False, compact=True).replace("\n", "\n" + " " * 11)
+    return (
+        f"import tailrace\n\nscenario = {written}\n"
+        "result = tailrace.solve(scenario)\n"
+        "print(result.net_mw, result.release, result.gap, result.evaluations)\n"
+        "history = tailrace.history(scenario)  # a row an iteration"
+    )

@@ -1,0 +1,128 @@
+"""Experiments in progress. They belong to the server, not to a tab, and each is stored once, by its own thread."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
+from typing import NamedTuple
+
+from core.model.errors import InputError
+from core.progress import Progress
+from core.studies.experiment.analysis import Analysis
+from core.studies.experiment.arms import plan
+from core.studies.experiment.design import Design
+from core.studies.experiment.runner import run_experiment
+from core.studies.workers import configured_workers
+from dashboard.experiments.opened import keep
+from dashboard.jobs import Job
+from db.errors import StoreUnavailable
+from db.experiments import KIND, label_for
+from db.ids import new_id
+from db.store import Store
+
+_MOST_AT_ONCE = 4
+"""For one visitor."""
+_ENDED_KEPT = 50
+
+
+class Request(NamedTuple):
+    design: Design
+    preset: str | None = None
+
+
+class _Stage(Progress):
+    """One experiment's part in the progress of several. Cancelling it cancels them all."""
+
+    def __init__(self, whole: Progress, start: float, size: float, name: str) -> None:
+        super().__init__()
+        self.stop_flag = whole.stop_flag
+        self._whole, self._start, self._size, self._name = whole, start, size, name
+        self.complete = False
+
+    def cancel(self) -> None:
+        # A record that has just been finished also asks its work to stop, and that must spare the next.
+        if not self.complete:
+            super().cancel()
+
+    def report(self, share: float, note: str = "") -> None:
+        super().report(share, note)
+        self._whole.report(self._start + self._size * share, " · ".join(filter(None, [self._name, note])))
+
+
+class Launch:
+    """One or more experiments, run in turn."""
+
+    def __init__(self, title: str, requests: Sequence[Request], store: Store) -> None:
+        self.title, self.requests, self.store = title, tuple(requests), store
+        self._sizes = [len(plan(request.design)) * request.design.trials for request in requests]
+        self._recorded: set[str] = set()
+        self.ids = [self._begin(requests[0])]
+        """Of those begun so far. Each names a job's record, and then its saved result."""
+        self.job = Job(self._run_all)
+
+    @property
+    def running(self) -> bool:
+        return not self.job.future.done()
+
+    def _begin(self, request: Request) -> str:
+        try:
+            job_id = self.store.jobs.begin(KIND, request.design, label_for(*request)).id
+        except StoreUnavailable:
+            return new_id()
+        self._recorded.add(job_id)
+        return job_id
+
+    def _run_all(self, progress: Progress) -> None:
+        total = sum(self._sizes)
+        for position, request in enumerate(self.requests):
+            if position and progress.cancelled:
+                return
+            if position:
+                self.ids.append(self._begin(request))
+            name = request.design.name if len(self.requests) > 1 else ""
+            self._run(
+                request, _Stage(progress, sum(self._sizes[:position]) / total, self._sizes[position] / total, name)
+            )
+
+    def _run(self, request: Request, progress: _Stage) -> None:
+        job_id = self.ids[-1]
+        recorded = job_id in self._recorded
+        with self.store.jobs.attending(job_id, progress) if recorded else nullcontext():
+            experiment = run_experiment(request.design, configured_workers(), progress, preset=request.preset)
+            if experiment is None:
+                return
+            progress.complete = True
+            with suppress(StoreUnavailable):
+                if recorded:
+                    if self.store.jobs.finish(job_id, experiment):
+                        keep(job_id, Analysis(experiment), saved=True)
+                    return
+            keep(job_id, Analysis(experiment), saved=False)
+
+
+_launches: list[Launch] = []
+_lock = threading.Lock()
+
+
+def launch(title: str, requests: Sequence[Request], store: Store) -> Launch:
+    """Start the work, unless this visitor already has it running, as after a double click."""
+    with _lock:
+        running = running_launches(store)
+        for other in running:
+            if other.requests == tuple(requests) and not other.job.progress.cancelled:
+                return other
+        if len(running) >= _MOST_AT_ONCE:
+            raise InputError(f"{_MOST_AT_ONCE} experiments are running already. Wait for one to end, or cancel it.")
+        _launches[:] = [each for each in _launches if each.running or each in _launches[-_ENDED_KEPT:]]
+        titles = (title, *(f"{title} ({number})" for number in range(2, _MOST_AT_ONCE + 1)))
+        distinct = next(each for each in titles if each not in {other.title for other in running})
+        _launches.append(Launch(distinct, requests, store))
+        return _launches[-1]
+
+
+def running_launches(store: Store) -> list[Launch]:
+    """On a public server, only this visitor's."""
+    return [each for each in _launches if each.running and each.store.visitor == store.visitor]
+
+
+def launch_of(job_id: str) -> Launch | None:
+    return next((each for each in _launches if job_id in each.ids), None)

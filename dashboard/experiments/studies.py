@@ -1,0 +1,92 @@
+"""The built-in studies, each with the verdicts of its latest run."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import streamlit as st
+
+from core.files.export import file_name
+from core.studies.experiment.design import Design
+from core.studies.experiment.findings import Verdict, tally
+from core.studies.experiment.presets import PRESETS, REPORT_STUDIES, Preset
+from core.wording import counted
+from dashboard.experiments import captions
+from dashboard.experiments.activity import ADDRESS, start
+from dashboard.experiments.exports import report_download
+from dashboard.experiments.launches import Request
+from dashboard.experiments.opened import Opened, latest_run
+from dashboard.library.labels import local_time
+from dashboard.library.links import set_query
+from dashboard.library.session import current_store
+from dashboard.text import plain
+from dashboard.widgets.errors import errors_shown
+from dashboard.widgets.fields import field_input
+
+BADGES = {
+    Verdict.HOLDS: ":green-badge[:material/check: Holds]",
+    Verdict.FAILS: ":orange-badge[:material/close: Does not hold]",
+    Verdict.UNCLEAR: ":gray-badge[:material/question_mark: Unclear]",
+}
+
+
+def show_studies() -> None:
+    store = current_store()
+    latest = {name: latest_run(name, store) for name in PRESETS}
+    done = [opened for name in REPORT_STUDIES if (opened := latest[name])]
+    st.markdown(_opening(done))
+    size = st.session_state.setdefault("studies.size", {key: getattr(Design(), key) for key in ("trials", "seed")})
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        everything = st.button("Repeat the whole report", type="primary", icon=":material/play_arrow:")
+        for name, value in size.items():
+            field_input(
+                Design, name, value, partial(size.__setitem__, name), key=f"studies.{name}", width=150, required=True
+            )
+        if done:
+            report_download(
+                [opened.analysis for opened in done], file_name("The report's studies", "html"), key="studies"
+            )
+    fault = st.container()
+    with st.grid(2, min_column_width=380, border=True):
+        chosen = [name for name, study in PRESETS.items() if _show_card(study, latest[name])]
+    st.caption(captions.VERDICTS)
+    with fault, errors_shown():
+        if everything or chosen:
+            _run(REPORT_STUDIES if everything else chosen, size)
+
+
+def _opening(done: list[Opened]) -> str:
+    if not done:
+        return (
+            "Reclamation's report of 2013 ran seven studies of its four algorithms. "
+            "Repeat them here, and see which of its findings hold."
+        )
+    rest = len(REPORT_STUDIES) - len(done)
+    scope = f"{rest} of the report's seven studies {'has' if rest == 1 else 'have'} yet to be run." if rest else ""
+    verdicts = tally([each for opened in done for each in opened.analysis.judgements])
+    return f"**{verdicts}** {scope or 'All seven of the report’s studies have been repeated.'}"
+
+
+def _run(names: Iterable[str], size: dict[str, int]) -> None:
+    requests = [Request(PRESETS[name].design.replace(**size), name) for name in names]
+    start("The whole report" if len(requests) > 1 else requests[0].design.name, requests)
+
+
+def _show_card(study: Preset, latest: Opened | None) -> bool:
+    """Whether its Run was pressed."""
+    with st.container(gap="xsmall", key=f"study-{study.name}"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.subheader(study.title, anchor=False)
+            if latest:
+                st.button(
+                    "Open", key=f"open.{study.name}", on_click=set_query, args=[ADDRESS], kwargs={"id": latest.id}
+                )
+            pressed = st.button("Run", key=f"run.{study.name}", icon=":material/play_arrow:")
+        st.caption(study.question)
+        if latest is None:
+            st.markdown("\n".join(f"- {plain(finding.statement)}" for finding in study.findings))
+            return pressed
+        judgements = latest.analysis.judgements
+        st.markdown("  \n".join(f"{BADGES[each.verdict]} {plain(each.statement)}" for each in judgements))
+        when = local_time(latest.item.saved) if latest.item else "not saved"
+        st.caption(f"{counted(latest.analysis.design.trials, 'trial')} an arm · {when}")
+    return pressed

@@ -7,6 +7,7 @@ import typer
 
 from tailrace.commands.bundles import export, import_
 from tailrace.commands.experiment import experiment
+from tailrace.commands.plant import plant
 from tailrace.commands.schedule import schedule
 from tailrace.commands.serve import serve
 from tailrace.commands.solve import solve
@@ -24,6 +25,7 @@ app.command()(serve)
 app.command()(solve)
 app.command()(schedule)
 app.command()(experiment)
+app.command()(plant)
 app.command()(export)
 app.command("import")(import_)
 

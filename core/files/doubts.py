@@ -1,12 +1,14 @@
 """What a file leaves open, as questions that a page or a command line can answer."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import shlex
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from core.model.errors import InputError, quote
 
 _ROWS_NAMED = 6
+_WAYS_PRINTED = 10
 
 
 class Way(NamedTuple):
@@ -94,6 +96,19 @@ def rows_text(rows: Iterable[int]) -> str:
 
 def listing(words: Sequence[str], joint: str = "and") -> str:
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def open_doubts_text(doubts: Iterable[Doubt], roles: Container[str] = (), prefix: str = "") -> list[str]:
+    """Lines for a terminal: each open doubt, and under it the options that settle it."""
+    lines = []
+    for doubt in (doubt for doubt in doubts if doubt.chosen is None):
+        lines.append(doubt.message)
+        flag = f"--{prefix}{'column' if doubt.key in roles else 'settle'}"
+        for value, label in doubt.ways[:_WAYS_PRINTED]:
+            lines.append(f"  {flag} {shlex.quote(f'{doubt.key}={value}')}{'' if label == value else f'   {label}'}")
+        if len(doubt.ways) > _WAYS_PRINTED:
+            lines.append(f"  and so on, up to {quote(doubt.ways[-1].value)}")
+    return lines
 
 
 def parse_choices(options: Iterable[str]) -> dict[str, str]:

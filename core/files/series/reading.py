@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from core.files.doubts import Doubt, Inquiry, Unsettled, Way
+from core.files.doubts import Doubt, Inquiry, Unsettled, Way, open_doubts_text
 from core.files.series.columns import ROLES, choose_columns, is_known, time_columns
 from core.files.series.prices import overlaps, price_each_step
 from core.files.series.stamps import read_times, titled_zone
@@ -23,7 +22,7 @@ from core.files.tables.sheet import cell_text
 from core.files.tables.table import Column, Table, find_table, read_sheets
 from core.files.tables.times import DAY
 from core.model.base import unknown
-from core.model.errors import InputError, quote
+from core.model.errors import InputError
 from core.model.measures import System
 from core.model.series import HOUR, VALUE_COLUMNS, Series, between, duration_text, time_text
 
@@ -38,7 +37,6 @@ _KEYS = (
 )
 _SINGLE_STEPS = (5, 15, 30, 60, 1440)
 _PREVIEW_ROWS = 12
-_WAYS_PRINTED = 10
 
 
 @dataclass
@@ -83,7 +81,9 @@ class Reading:
         """The series, or an error that gives each open doubt with the options that settle it."""
         if self.series:
             return self.series
-        lines = _open_doubts(self.doubts, "") + (_open_doubts(self.prices.doubts, "price-") if self.prices else [])
+        lines = open_doubts_text(self.doubts, ROLES)
+        if self.prices and (more := open_doubts_text(self.prices.doubts, ROLES, "price-")):
+            lines += ["In the price file:", *more]
         raise InputError("\n".join(lines))
 
 
@@ -208,15 +208,3 @@ def _priced(series: Series, reading: Reading, ordered: Steps, system: System) ->
         prices[needed] = literal if way == "keep" else filled(usable, np.isnan(usable), way)
     span = f"{time_text(times[0])} to {time_text(times[-1] + length)}"
     return series.replace(price=price_each_step(series, shares, prices, span, inquiry).tolist())
-
-
-def _open_doubts(doubts: list[Doubt], prefix: str) -> list[str]:
-    lines = []
-    for doubt in (doubt for doubt in doubts if doubt.chosen is None):
-        lines.append(f"In the price file: {doubt.message}" if prefix else doubt.message)
-        flag = f"--{prefix}{'column' if doubt.key in ROLES else 'settle'}"
-        for value, label in doubt.ways[:_WAYS_PRINTED]:
-            lines.append(f"  {flag} {shlex.quote(f'{doubt.key}={value}')}{'' if label == value else f'   {label}'}")
-        if len(doubt.ways) > _WAYS_PRINTED:
-            lines.append(f"  and so on, up to {quote(doubt.ways[-1].value)}")
-    return lines

@@ -44,6 +44,8 @@ class Sheet:
     separator: str | None = None
     code_page: str | None = None
     """Named only when it had to be guessed."""
+    turned: bool = False
+    """Whether its rows are the file's columns."""
 
 
 class Allowance:

@@ -117,6 +117,8 @@ def find_table(sheet: Sheet, knows: Callable[[Column], object]) -> Table | None:
     if position is None or (not merit(position)[0] and sum(has_data[:position]) > sum(has_data[position:])):
         return _headless(sheet) if any(has_data) else None
 
+    if position - 1 in candidates and _is_upper_half(top[position - 1], top[position]):
+        position -= 1
     header, rows = top[position], sheet.rows[position + 1 :]
     titles = [cell_text(cell) for cell in header.cells]
     above = top[position - 1] if position and top[position - 1].number == header.number - 1 else None
@@ -139,6 +141,12 @@ def _could_be_header(row: Row) -> bool:
     cells = row.filled
     numbers = sum(map(is_number, cells))
     return len(cells) > 1 and 2 * numbers < len(cells) and not any(map(is_time, cells))
+
+
+def _is_upper_half(upper: Row, lower: Row) -> bool:
+    """Whether some titles stand in the upper row alone, as they do when cells are merged downwards."""
+    alone = any(cell is not None and lower.at(index) is None for index, cell in enumerate(upper.cells))
+    return alone and upper.number == lower.number - 1 and None in upper.cells[upper.cells.index(upper.filled[0]) :]
 
 
 def _continues_header(row: Row, titles: list[str]) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from core.model.measures import System, measures
 
-Kind = Literal["flow", "length", "volume", "power", "energy", "price", "share", "duration", "money"]
+Kind = Literal["flow", "length", "volume", "power", "energy", "price", "share", "duration", "money", "loss"]
 
 
 class Symbol(NamedTuple):
@@ -18,6 +18,9 @@ class Symbol(NamedTuple):
 
     def factor(self, system: System) -> float:
         """From this unit to the one in which a plant of that system is kept."""
+        if self.system and self.kind == "loss":
+            between = measures(self.system, system)
+            return between.length.factor / between.flow.factor**2
         return self.size * (getattr(measures(self.system, system), self.kind).factor if self.system else 1.0)
 
 
@@ -55,6 +58,8 @@ _SPELLINGS = {
     Symbol("h", "duration"): r"h|hrs?|hours?",
     Symbol("minutes", "duration", 1 / 60): r"mins?|minutes?",
     Symbol("days", "duration", 24): r"days?",
+    Symbol("s²/ft⁵", "loss", 1, System.US): r"s2/ft5|ft/cfs2",
+    Symbol("s²/m⁵", "loss", 1, System.SI): r"s2/m5|m/(?:m3/s|cms)2",
     Symbol("money", "money"): _MONEY,
 }
 SYMBOLS = {symbol.label: symbol for symbol in _SPELLINGS}

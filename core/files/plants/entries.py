@@ -1,0 +1,162 @@
+"""A recognised table's rows as entries of a draft."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from core.files.doubts import Way, listing
+from core.files.plants.cells import CellReader, is_blank, place_of
+from core.files.plants.draft import Entry
+from core.files.plants.headers import match_columns, meaning, zone_edge
+from core.files.plants.layout import EFFICIENCY, UNIT_PARTS, UNITS, ZONES, Field, Part
+from core.files.tables.numbers import is_number
+from core.files.tables.sheet import Row, cell_text
+from core.files.tables.table import Column, Table
+from core.files.tables.units import split_unit
+from core.model.errors import quote
+
+_SPAN = re.compile(r"(.*?\d[^-–]*?)\s*(?:-|–|—|to|\.\.)\s*(\d.*)")
+
+
+def read_entries(part: Part, table: Table, reader: CellReader) -> list[Entry]:
+    """An entry a row. Those of a unit's part carry the unit's name; a unit carries any zones on its row."""
+    table.check_widths(table.rows, reader.inquiry)
+    columns = match_columns(part, table.columns)
+    if part == UNITS and "name" not in columns:
+        first = next((column for column in table.columns if any(row.at(column.index) for row in table.rows)), None)
+        columns |= {"name": first} if first and first not in columns.values() and not zone_edge(first) else {}
+    fields = (UNITS.field("name"), *part.fields) if part in UNIT_PARTS else part.fields
+    entries = [Entry(places={"": place_of(table, row)}) for row in table.rows]
+    for field in (field for field in fields if field.key in columns):
+        _fill(entries, table, columns[field.key], field, reader, curve=part == EFFICIENCY)
+    used = list(columns.values())
+    if part in (UNITS, ZONES):
+        zone_columns, zones = _zones(table, reader, among_zones=part == ZONES)
+        used += zone_columns
+        if part == ZONES:
+            entries = [
+                Entry(entry.values | zone.values, places=entry.places | zone.places)
+                for entry, own in zip(entries, zones, strict=True)
+                for zone in own
+            ]
+        else:
+            for entry, own in zip(entries, zones, strict=True):
+                entry.parts["zones"] = own
+    unread = [c.title for c in table.columns if c not in used and any(row.at(c.index) for row in table.rows[:100])]
+    if unread:
+        where = f" of sheet {quote(table.sheet.name)}" if table.sheet.name else ""
+        reader.inquiry.note(f"Not read: {listing([quote(title) for title in unread[:8]])}{where}.")
+    if part == EFFICIENCY:
+        _carry_heads_down(entries, table, columns)
+    return entries
+
+
+def read_grid(table: Table, reader: CellReader) -> list[Entry]:
+    """Efficiency with a column for each head, or for each unit."""
+    flows, *across = table.columns
+    entries = []
+    for column in across:
+        points = [Entry(places={"": place_of(table, row)}) for row in table.rows]
+        _fill(points, table, flows, EFFICIENCY.field("flow"), reader)
+        shares = replace(column, unit=None) if column.unit and column.unit.kind != "share" else column
+        _fill(points, table, shares, EFFICIENCY.field("efficiency"), reader, curve=True)
+        head = re.sub(r"^(net |gross )?h(ead)? ?=? ?", "", column.title, flags=re.IGNORECASE)
+        if is_number(head):
+            axis = Column.titled(
+                re.split(r"\\| / ", column.group)[-1] if re.search(r"\\| / ", column.group) else "Head"
+            )
+            header = Table(table.sheet, [axis], [Row(table.rows[0].number - 1 if table.rows else 1, (head,))])
+            shared = {"head": reader.values(header, axis, EFFICIENCY.field("head"))[0]}
+        else:
+            shared = {"name": re.sub(r"\s*efficiency\s*", "", split_unit(column.title)[0], flags=re.IGNORECASE)}
+        for point in (point for point in points if "efficiency" in point.values):
+            for key, value in shared.items():
+                point.set(key, value)
+            entries.append(point)
+    return entries
+
+
+def _fill(
+    entries: list[Entry], table: Table, column: Column, field: Field, reader: CellReader, *, curve: bool = False
+) -> None:
+    for entry, row, value in zip(entries, table.rows, reader.values(table, column, field, curve=curve), strict=True):
+        entry.set(field.key, value)
+        entry.places[field.key] = place_of(table, row, column)
+
+
+def _carry_heads_down(entries: list[Entry], table: Table, columns: dict[str, Column]) -> None:
+    """A hill chart often gives each head only beside its first point."""
+    for above, entry, row in zip(entries, entries[1:], table.rows[1:], strict=False):
+        same_unit = entry.values.get("name") in (None, above.values.get("name"))
+        if "head" in above.values and same_unit and row.at(columns["head"].index) is None:
+            entry.values["head"] = above.values["head"]
+
+
+def _zones(table: Table, reader: CellReader, *, among_zones: bool) -> tuple[list[Column], list[list[Entry]]]:
+    """The columns that hold zones, and each row's zones: from pairs of columns, or from cells such as `900-1200`."""
+    zones: list[dict[object, Entry]] = [defaultdict(Entry) for _ in table.rows]
+    used, seen = [], Counter[object]()
+
+    def take(source: Table, column: Column, end: str, kind: str | None, zone: object) -> None:
+        field = ZONES.field(f"{end}_{kind or _kind_in_cells(source, column, reader)}")
+        _fill([own[zone] for own in zones], source, column, field, reader)
+
+    for column in table.columns:
+        words = meaning(column)
+        if edge := zone_edge(column, among_zones=among_zones):
+            seen[edge] += 1
+            end, kind, number = edge
+            take(table, column, end, kind or _partner_kind(table, number), (number, seen[edge]))
+        elif "zone" in words and not among_zones and all(w in ("zone", "flow", "power") or w.isdigit() for w in words):
+            for number, ends in enumerate(_split_spans(table, column, reader)):
+                for end, source in zip(("from", "to"), ends, strict=True):
+                    take(source, column, end, min(words & {"flow", "power"}, default=None), (column.index, number))
+        else:
+            continue
+        used.append(column)
+    for row, own in zip(table.rows, zones, strict=True):
+        for zone in own.values():
+            zone.places[""] = place_of(table, row)
+    return used, [[zone for zone in own.values() if zone.values] for own in zones]
+
+
+def _partner_kind(table: Table, number: str) -> str | None:
+    """A unit in the header of one edge holds for the other."""
+    return next((edge[1] for edge in map(zone_edge, table.columns) if edge and edge[1] and edge[2] == number), None)
+
+
+def _kind_in_cells(table: Table, column: Column, reader: CellReader) -> str:
+    numbers = list(filter(None, table.numbers(column, table.rows, reader.inquiry)))
+    kinds = {unit.kind for _, unit in numbers if unit} & {"flow", "power"}
+    if kinds or not numbers:
+        return min(kinds, default="flow")
+    if asked := [doubt.chosen for doubt in reader.inquiry.doubts if doubt.key == "zones"]:
+        return asked[0] or "flow"
+    flow = ZONES.field("from_flow").measure(reader.system).unit
+    ways = [Way("flow", f"flow, in {flow}"), Way("power", "power, in MW")]
+    message = f"{quote(column.title)} does not say whether zones are flow or power."
+    return reader.inquiry.insist("zones", message, ways, likely="flow")
+
+
+def _split_spans(table: Table, column: Column, reader: CellReader) -> list[tuple[Table, Table]]:
+    """For the first span in each cell, the second and so on: the table with only their starts, and their ends."""
+    spans: list[list[tuple[str, ...]]] = []
+    for row in table.rows:
+        text = "" if is_blank(row.at(column.index)) else cell_text(row.at(column.index))[:400]
+        matches = [_SPAN.fullmatch(piece.strip()) for piece in re.split(r";|, | and ", text) if text]
+        if not all(matches):
+            reader.faults.append(f"{place_of(table, row, column)}: {quote(text)} is not a range such as 900-1200")
+        spans.append([match.groups() for match in matches if match])
+
+    def side(number: int, end: int) -> Table:
+        cells = [own[number][end] if number < len(own) else None for own in spans]
+        # In "40-60 MW" the unit belongs to both ends.
+        units = [re.sub(r"^[\d.,' ]+", "", own[number][1]) if number < len(own) else "" for own in spans]
+        cells = [
+            cell and (cell if not cell[-1].isdigit() else f"{cell} {unit}")
+            for cell, unit in zip(cells, units, strict=True)
+        ]
+        rows = [Row(row.number, (None,) * column.index + (cell,)) for row, cell in zip(table.rows, cells, strict=True)]
+        return replace(table, rows=rows)
+
+    return [(side(number, 0), side(number, 1)) for number in range(max(map(len, spans), default=0))]

@@ -32,7 +32,7 @@ VIEWS = {
         "dashboard.experiments.stored:compare",
     ),
     "comparison": View("compare_arrows", "dashboard.library.kinds:show_comparison"),
-    "plant": View("factory", "dashboard.library.stored_plant:show", "dashboard.library.stored_plant:edit"),
+    "plant": View("factory", "dashboard.plants.stored:show", "dashboard.plants.stored:edit"),
 }
 COMPARABLE = tuple(kind for kind, view in VIEWS.items() if view.compare)
 

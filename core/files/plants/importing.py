@@ -14,8 +14,10 @@ from core.files.plants.draft import Entry, draft_of
 from core.files.plants.faults import refusal
 from core.files.plants.finding import Found, find_parts
 from core.files.plants.layout import (
+    EFFICIENCY,
     FIXED_TAILWATER,
     SETTINGS,
+    TAILWATER,
     UNITS,
     Field,
     shifted,
@@ -48,6 +50,8 @@ class PlantImport:
     """None while a doubt is open."""
     is_new: bool = True
     """False if the file's tables went into the plant in hand."""
+    tables: set[str] = field(default_factory=set)
+    """The titles of the tables that went into the plant in hand."""
     lacking: list[Field] = field(default_factory=list)
     """What the file does not give. Each is supplied as a choice under its key, in the plant's own units."""
     unread: list[str] = field(default_factory=list)
@@ -85,6 +89,9 @@ def import_plant(
         draft = onto.copy() if onto and not result.is_new else Entry({"name": name[:200]})
         draft.values["system"] = draft.values.get("system") or stated or _likely_system(found, result.inquiry)
         reader = CellReader(draft.values["system"], result.inquiry, result.unread)
+        if not result.is_new:
+            parts = [part for part, _ in found.tables] + [EFFICIENCY] * len(found.grids)
+            result.tables = {part.title for part in parts + [SETTINGS, TAILWATER] * len(found.settings)}
         take_settings(draft, found, reader)
         take_tables(draft, found, reader)
         result.lacking, result.draft = _supply(draft, result.inquiry.choices), draft

@@ -1,0 +1,96 @@
+"""A plant in words and charts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core.model.curves import read
+from core.model.measures import POWER, Measures
+from core.model.plant import Plant, Unit
+from core.wording import counted, listing
+from dashboard.charts.plant import hill_chart, performance_charts, storage_chart, tailwater_chart
+from dashboard.charts.unit_sampling import Sample, head_range, sample, total_flow
+from dashboard.text import plain
+from dashboard.widgets.drawing import draw
+
+_POINTS = 120
+_CANNOT_RUN = "Nothing to draw: no flow is within the limits. Is the pool above the tailwater?"
+_SHAPE = {
+    "min_flow",
+    "max_flow",
+    "min_power",
+    "max_power",
+    "efficiency",
+    "generator_efficiency",
+    "head_loss",
+    "rough_zones",
+}
+
+
+def _usual_head(plant: Plant) -> float:
+    """A full pool, with half of the units' flow in the river."""
+    top = head_range(plant)[1]
+    head = plant.elevation_range[1] - float(read(plant.tailwater, total_flow(plant, top) / 2))
+    return head if head > 0 else top
+
+
+def show_summary(plant: Plant, shown: Measures) -> None:
+    head, (lowest, highest) = _usual_head(plant), plant.elevation_range
+    capacity = sum(sample(plant, unit, head, 1000).power.max(initial=0) for unit in plant.units)
+    power = POWER.text(capacity, 0 if capacity >= 100 else 1)
+    st.markdown(
+        f"**{counted(len(plant.units), 'unit')}** for up to **{power}** "
+        f"at a gross head of {shown.length.text(head, 0)}. "
+        f"The pool runs from {shown.length.number(lowest)} to {shown.length.text(highest)}."
+    )
+    if plant.notes:
+        badge = ":orange-badge[:material/warning: Assumed figures] " if "assumed" in plant.notes.lower() else ""
+        st.caption(badge + plain(plant.notes[:400]) + "…" * (len(plant.notes) > 400))
+
+
+def show_all_units(plant: Plant, shown: Measures) -> None:
+    """Identical units share a line."""
+    alike: dict[str, list[Unit]] = defaultdict(list)
+    for unit in plant.units:
+        alike[unit.model_dump_json(include=_SHAPE)].append(unit)
+    head = _usual_head(plant)
+    samples = {listing([u.name for u in units]): sample(plant, units[0], head, _POINTS) for units in alike.values()}
+    _show_performance(samples, shown, st.columns(2))
+
+
+def show_one_unit(plant: Plant, unit: Unit, shown: Measures) -> None:
+    low, high = head_range(plant)
+    heads = (high, (low + high) / 2, low)
+    hill, *others = st.columns([4, 3, 3])
+    with hill:
+        if chart := hill_chart(plant, unit, shown):
+            draw(chart, alt="Hill chart: efficiency by flow and gross head, with rough zones", key="plant.hill")
+    samples = {shown.length.text(head, 0 if high > 30 else 1): sample(plant, unit, head, _POINTS) for head in heads}
+    _show_performance(samples, shown, others)
+
+
+def _show_performance(samples: dict[str, Sample], shown: Measures, places: Sequence[DeltaGenerator]) -> None:
+    charts = performance_charts(samples, shown.flow)
+    if charts is None:
+        st.warning(_CANNOT_RUN, icon=":material/warning:")
+        return
+    for place, chart, quantity in zip(places, charts, ("Power", "Efficiency"), strict=True):
+        with place:
+            draw(chart, alt=f"{quantity} against flow, with rough zones in amber")
+    remarks = ["Thick amber stretches are rough zones."] if any(curve.rough.any() for curve in samples.values()) else []
+    if idle := [name for name, curve in samples.items() if not len(curve.flow)]:
+        remarks.append(f"No flow is within the limits for {plain(listing(idle))}.")
+    st.caption(" ".join([*remarks, "Point at a line for its name and figures."]))
+
+
+def show_tailwater(plant: Plant, shown: Measures) -> None:
+    draw(tailwater_chart(plant, shown), alt="Tailwater elevation against release")
+
+
+def show_storage(plant: Plant, shown: Measures) -> None:
+    if chart := storage_chart(plant, shown):
+        draw(chart, alt="Pool elevation against volume")
+    elif plant.storage is not None:
+        st.warning("The storage curve never reaches the range of the pool.", icon=":material/warning:")

@@ -1,0 +1,107 @@
+"""The import dialog: what was read, what is in doubt, and what the file lacks."""
+
+from functools import partial
+from pathlib import PurePath
+
+import streamlit as st
+
+from core.files.export import WORKBOOK_TYPE
+from core.files.plants.building import build
+from core.files.plants.draft import Entry
+from core.files.plants.export import draft_tables, template_workbook
+from core.files.plants.faults import refusal
+from core.files.plants.importing import PlantImport, import_plant
+from core.model.limits import MAX_FILE_BYTES
+from core.model.measures import System
+from dashboard.plants.tabs import number_input
+from dashboard.plants.workbench import workbench
+from dashboard.text import plain
+from dashboard.widgets.doubts import ask_doubts
+from dashboard.widgets.downloads import download
+from dashboard.widgets.errors import errors_shown, show_error
+
+
+@st.dialog("Import", width="large")
+def import_dialog() -> None:
+    with errors_shown():
+        file = st.file_uploader(
+            "A plant as Excel or JSON, your own sheet of units, or curves as CSV",
+            max_upload_size=MAX_FILE_BYTES // 2**20,
+            key="plant.file",
+        )
+        if file is None:
+            _show_help()
+            return
+        if st.session_state.get("plant_import", ("",))[0] != file.file_id:
+            st.session_state.plant_import = (file.file_id, {})
+        choices: dict[str, str] = st.session_state.plant_import[1]
+        name = PurePath(file.name).stem.replace("_", " ").strip() or "Imported plant"
+        result = import_plant(file.getvalue(), choices, name=name, onto=workbench().current.draft)
+        ask_doubts(result.inquiry.doubts, choices, key="plant.doubt")
+        if result.draft is not None:
+            _show_result(result, result.draft, choices)
+
+
+def _show_help() -> None:
+    st.markdown(
+        "A row a unit is enough, under headers such as *Unit, Min flow (cfs), Max flow (cfs), Efficiency (%), "
+        "Rough zone from, Rough zone to*. A file of curves alone, such as *Flow, Efficiency* or *Release, Tailwater*, "
+        "goes into the plant that is open."
+    )
+    with st.container(horizontal=True):
+        for system in System:
+            label, name = f"Template, {system.label}", f"plant-template-{system}.xlsx"
+            download(label, partial(template_workbook, system), name, WORKBOOK_TYPE, key=f"template.{system}")
+
+
+def _show_result(result: PlantImport, draft: Entry, choices: dict[str, str]) -> None:
+    def supply(key: str, value: float | None) -> None:
+        choices[key] = repr(value)
+        if value is None:
+            del choices[key]
+
+    with st.container():
+        if result.lacking:
+            st.markdown("**The file does not give these:**")
+        with st.container(horizontal=True):
+            for field in result.lacking:
+                value = float(choices[field.key]) if field.key in choices else None
+                number_input(field, value, partial(supply, field.key), draft.values["system"], None, key="lacking")
+    unasked = tuple(f"{field.title}:" for field in result.lacking if field.key not in choices)
+    faults = result.unread or [fault for fault in build(draft)[1] if not fault.startswith(unasked)]
+    with st.container():
+        if faults:
+            show_error(refusal(faults))
+        messages = tuple(doubt.message for doubt in result.inquiry.doubts)
+        if notes := [note for note in result.inquiry.notes if not note.startswith(messages)]:
+            st.caption(plain("\n".join(notes[:12])))
+    _show_preview(draft, result)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Open in the editor" if result.is_new else "Apply to this plant", type="primary"):
+            _accept(result, draft)
+        if result.unread:
+            st.caption("What could not be read is left out. You can type it in the editor.")
+        elif faults or unasked:
+            st.caption("You can put the rest right in the editor.")
+
+
+def _show_preview(draft: Entry, result: PlantImport) -> None:
+    tables = {title: table.dropna(axis=1, how="all") for title, table in draft_tables(draft).items() if len(table)}
+    titles = [title for title in tables if not result.tables or title in result.tables]
+    titles.sort(key=lambda title: title == "Plant")
+    labels = [title if title == "Plant" else f"{title} ({len(tables[title]):,})" for title in titles]
+    for tab, title in zip(st.tabs(labels) if labels else [], titles, strict=True):
+        table = tables[title].fillna("").astype(str) if title == "Plant" else tables[title]
+        config = {name: st.column_config.NumberColumn(format="%,.8g") for name in table.select_dtypes("number")}
+        height = 35 * (min(len(table), 6) + 1) + 3
+        tab.dataframe(
+            table, hide_index=True, column_config=config, placeholder="", height=height, alt=f"{title} as read"
+        )
+
+
+def _accept(result: PlantImport, draft: Entry) -> None:
+    if result.is_new:
+        workbench().start(draft.copy())
+    else:
+        workbench().current.draft = draft.copy()
+    st.rerun()

@@ -1,0 +1,24 @@
+"""A saved plant, as its link shows it."""
+
+import streamlit as st
+
+from core.model.plant import Plant
+from dashboard.navigation import go_to
+from dashboard.plants.drawings import show_all_units, show_summary
+from dashboard.plants.workbench import workbench
+from dashboard.sidebar.draft import shown_measures, use_plant
+
+
+def show(plant: Plant) -> None:
+    shown = shown_measures(plant)
+    show_summary(plant, shown)
+    show_all_units(plant, shown)
+    if st.button("Use in Dispatch", icon=":material/water_drop:"):
+        use_plant(plant)
+        go_to("dispatch")
+
+
+def edit(plant: Plant) -> None:
+    workbench().open(plant)
+    workbench().copy()
+    go_to("plants")

@@ -1,0 +1,212 @@
+"""The editor's three tabs. Each draws its tables at once, and returns what draws its charts once they are checked."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core.files.plants.draft import Entry
+from core.files.plants.layout import (
+    EDGE_FIELDS,
+    EFFICIENCY,
+    FORMULAS,
+    LIMIT_FIELDS,
+    LIMITS,
+    PLANT_CURVES,
+    SETTINGS,
+    STORAGE,
+    TAILWATER,
+    UNIT_CURVES,
+    UNIT_PARTS,
+    UNITS,
+    ZONES,
+    Field,
+    Part,
+    zone_curve,
+)
+from core.model.limits import MAX_ZONES
+from core.model.measures import Measures, System
+from core.model.plant import Plant
+from core.wording import counted, listing
+from dashboard.plants.drawings import show_all_units, show_one_unit, show_storage, show_tailwater
+from dashboard.plants.editor import edit_table, refresh_tables
+from dashboard.plants.workbench import Editing
+from dashboard.sidebar.draft import shown_system
+from dashboard.text import plain
+from dashboard.widgets.fields import bound
+
+Drawing = Callable[[Plant, Measures], None]
+
+_UNIT_FORMULAS = (*UNIT_CURVES, *(zone_curve(zone + 1, edge) for zone in range(MAX_ZONES) for edge in EDGE_FIELDS))
+
+
+def units_tab(editing: Editing) -> Drawing:
+    charts = st.container()
+    _heading(UNITS, "Click the last row to add a unit; tick rows to delete them.")
+    edit_table(editing.draft, UNITS, editing.system, slot="units", remark=("Curves", _curves_of))
+
+    def drawing(plant: Plant, shown: Measures) -> None:
+        with charts:
+            show_all_units(plant, shown)
+
+    return drawing
+
+
+def curves_tab(editing: Editing) -> Drawing:
+    units = [unit for unit in editing.draft.parts["units"] if unit.values]
+    if not units:
+        st.info("Add a unit under Units first.", icon=":material/info:")
+        return lambda plant, shown: None
+    editing.unit = min(editing.unit, len(units) - 1)
+    unit = units[editing.unit]
+    _unit_picker(editing, units)
+    charts = st.container()
+
+    def table(part: Part, options: dict[str, tuple[str, ...]] | None = None) -> None:
+        after_edit = partial(_yield_to_curves, unit)
+        edit_table(unit, part, editing.system, slot=part.key, after_edit=after_edit, options=options)
+
+    left, right = st.columns([2, 3])
+    with left:
+        _heading(EFFICIENCY)
+        table(EFFICIENCY)
+    with right:
+        for part in (ZONES, LIMITS):
+            _heading(part)
+            table(part)
+    with _formulas_fold(unit):
+        table(FORMULAS, options={"curve": _UNIT_FORMULAS})
+
+    def drawing(plant: Plant, shown: Measures) -> None:
+        with charts:
+            for drawn in (drawn for drawn in plant.units if drawn.name == unit.values.get("name")):
+                show_one_unit(plant, drawn, shown)
+
+    return drawing
+
+
+def dam_tab(editing: Editing) -> Drawing:
+    draft = editing.draft
+    words, figures = st.columns(2)
+    with words:
+        _text_setting(st.text_input, draft, SETTINGS.field("name"), max_chars=200)
+    with figures, st.container(horizontal=True):
+        for key in ("lowest", "highest", "outlet_max"):
+            field = SETTINGS.field(key)
+            number_input(field, draft.values.get(key), partial(draft.set, key), editing.system, shown_system())
+    _text_setting(partial(st.text_area, height=80), draft, SETTINGS.field("notes"), max_chars=10_000)
+    charts = []
+    for column, part in zip(st.columns(2), (TAILWATER, STORAGE), strict=True):
+        with column:
+            _heading(part)
+            charts.append(st.container())
+            edit_table(draft, part, editing.system, slot=part.key)
+    with _formulas_fold(draft):
+        edit_table(draft, FORMULAS, editing.system, slot="dam-formulas", options={"curve": PLANT_CURVES})
+
+    def drawing(plant: Plant, shown: Measures) -> None:
+        for place, show in zip(charts, (show_tailwater, show_storage), strict=True):
+            with place:
+                show(plant, shown)
+
+    return drawing
+
+
+def number_input(
+    field: Field,
+    value: float | None,
+    on_edit: Callable[[float | None], None],
+    system: System,
+    shown: System | None,
+    *,
+    key: str = "plant",
+) -> None:
+    """A number that may be left empty."""
+    measure = field.measure(system, shown)
+    bound(
+        partial(st.number_input, value=None, step=1.0, format="%.8g"),
+        field.header(system, shown),
+        value and float(f"{measure.shown(value):.8g}"),
+        lambda typed: on_edit(typed and measure.stored(typed)),
+        key=f"{key}.{field.key}:{measure.unit}",
+        help=field.help,
+    )
+
+
+def _text_setting(widget: Callable[..., object], draft: Entry, field: Field, max_chars: int) -> None:
+    bound(
+        widget,
+        field.title,
+        draft.values.get(field.key, ""),
+        lambda text: draft.set(field.key, text.strip()),
+        key=f"plant.{field.key}",
+        help=field.help,
+        max_chars=max_chars,
+    )
+
+
+def _heading(part: Part, more: str = "") -> None:
+    st.markdown(f"**{part.title}** &ensp;:gray[:small[{plain(part.help)} {more}]]")
+
+
+def _formulas_fold(owner: Entry) -> DeltaGenerator:
+    fold = st.expander(FORMULAS.title, expanded=bool(owner.parts["formulas"]), icon=":material/function:")
+    fold.caption(plain(FORMULAS.help))
+    return fold
+
+
+def _curves_of(unit: Entry) -> str:
+    curves = [field.title.lower() for field in (*LIMIT_FIELDS, UNITS.field("efficiency")) if unit.has_curve(field.key)]
+    rows = [row.values for row in unit.parts["zones"] if row.values]
+    zones = {row.get("zone", "by head" if "head" in row else id(row)) for row in rows}
+    return ", ".join(curves + [counted(len(zones), "zone")] * bool(zones)).capitalize()
+
+
+def _yield_to_curves(unit: Entry) -> None:
+    if titles := unit.drop_overridden():
+        st.toast(f"{listing(titles)}: the curve now replaces the single number.", icon=":material/timeline:")
+
+
+def _unit_picker(editing: Editing, units: list[Entry]) -> None:
+    names = [unit.values.get("name", "") for unit in units]
+    labels = [name if name and names.count(name) == 1 else f"{name} (row {row})" for row, name in enumerate(names, 1)]
+    unit = units[editing.unit]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        bound(
+            st.selectbox,
+            "Unit",
+            labels[editing.unit],
+            lambda label: setattr(editing, "unit", labels.index(label)),
+            key="plant.unit",
+            options=labels,
+            label_visibility="collapsed",
+            width=240,
+        )
+        about = "Add a unit just like this one."
+        st.button("Duplicate", icon=":material/library_add:", help=about, on_click=_duplicate, args=(editing, unit))
+        with st.popover("Copy to other units", icon=":material/move_group:", disabled=len(units) < 2):
+            others = {label: other for label, other in zip(labels, units, strict=True) if other is not unit}
+            parts = st.pills("Tables", UNIT_PARTS, format_func=lambda part: part.title, selection_mode="multi")
+            targets = [others[label] for label in st.multiselect("To", others, placeholder="All other units") or others]
+            st.button("Replace their tables", disabled=not parts, on_click=_copy_parts, args=(unit, parts, targets))
+
+
+def _duplicate(editing: Editing, unit: Entry) -> None:
+    units = editing.draft.parts["units"] = [other for other in editing.draft.parts["units"] if other.values]
+    taken = {other.values.get("name") for other in units}
+    units.append(unit.copy())
+    units[-1].values["name"] = next(name for number in count(len(units)) if (name := f"Unit {number}") not in taken)
+    editing.unit = len(units) - 1
+    refresh_tables()
+
+
+def _copy_parts(unit: Entry, parts: list[Part], targets: list[Entry]) -> None:
+    for target in targets:
+        target.parts |= {part.key: [row.copy() for row in unit.parts[part.key]] for part in parts}
+        target.drop_overridden()
+        # Where this unit has a number in place of a curve, the number goes with the empty table.
+        for key in (key for key in ("efficiency", "max_flow") if key in unit.values and not target.has_curve(key)):
+            target.values.setdefault(key, unit.values[key])
+    st.toast(f"Copied to {counted(len(targets), 'unit')}.", icon=":material/check:")

@@ -1,0 +1,115 @@
+"""Choosing a plant, and what can be done with it as a whole."""
+
+from collections import Counter
+from functools import partial
+
+import streamlit as st
+
+from core.files.export import JSON_TYPE, WORKBOOK_TYPE, file_name, workbook_bytes
+from core.files.plants.draft import draft_of, starter
+from core.files.plants.export import draft_tables, plant_json, plant_workbook, template_workbook
+from core.model.builtin import BUILTIN_PLANTS, builtin_plant
+from core.model.errors import InputError
+from core.model.measures import System
+from dashboard.library.deleting import delete
+from dashboard.library.session import current_store
+from dashboard.navigation import go_to
+from dashboard.plants.importing import import_dialog
+from dashboard.plants.shelf import saved_plants
+from dashboard.plants.workbench import Editing, Workbench
+from dashboard.sidebar.draft import shown_system, use_plant
+from dashboard.sidebar.inputs import system_switch
+from dashboard.text import plain
+from dashboard.widgets.downloads import download
+from dashboard.widgets.fields import bound
+
+
+def show_toolbar(bench: Workbench) -> None:
+    editing = bench.current
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _picker(bench)
+        with st.popover("New", icon=":material/add:", key=f"plant.new.{bench.chosen}"):
+            for system in System:
+                st.button(f"In {system.label}", on_click=_start, args=(bench, system), width="stretch")
+        st.button("Copy", icon=":material/content_copy:", on_click=bench.copy)
+        if st.button("Import", icon=":material/upload:"):
+            import_dialog()
+        with st.popover("Export", icon=":material/download:"):
+            _exports(editing)
+        item = bench.saved_item()
+        if st.button("Delete", icon=":material/delete:", disabled=item is None) and item:
+            delete([item])
+            bench.discard()
+            st.rerun()
+        st.space("stretch")
+        with st.container(width=230):
+            system_switch(editing.drawn or starter(editing.system))
+
+
+def show_actions(bench: Workbench) -> None:
+    """Save and Use stay enabled: a click on either may arrive together with the edit that puts a fault right."""
+    editing, problem = bench.current, current_store().problem
+    if editing.unsaved:
+        st.badge("Not saved", color="orange")
+        with st.popover("Discard", type="tertiary", key=f"plant.discard.{bench.chosen}"):
+            st.button("Discard this plant" if editing.original is None else "Discard my edits", on_click=bench.discard)
+    about = plain(problem) if problem else "Keep this plant. Runs that were saved with it stay as they are."
+    st.button("Save", icon=":material/bookmark_add:", disabled=bool(problem), help=about, on_click=_save, args=(bench,))
+    if st.button("Use in Dispatch", icon=":material/water_drop:", type="primary"):
+        if editing.plant is not None:
+            use_plant(editing.plant)
+            go_to("dispatch")
+        st.toast("Put the faults right first. Your edits are kept.", icon=":material/error:")
+
+
+def _save(bench: Workbench) -> None:
+    try:
+        st.toast(f"Saved as “{plain(bench.save().name)}”.", icon=":material/check:")
+    except InputError as error:
+        st.toast(plain(error), icon=":material/error:", duration="long")
+
+
+def _start(bench: Workbench, system: System) -> None:
+    bench.start(draft_of(starter(system)))
+    if shown_system():
+        st.session_state.shown_system = system
+
+
+def _picker(bench: Workbench) -> None:
+    names = {key: builtin_plant(key).name for key in BUILTIN_PLANTS} | {item.id: item.name for item in saved_plants()}
+    names |= {key: editing.name for key, editing in bench.editings.items() if key not in names}
+    seen, keys = Counter[str](), {}
+    for key, name in names.items():
+        seen[name] += 1
+        keys[name if seen[name] == 1 else f"{name} ({seen[name]})"] = key
+    chosen = next(label for label, key in keys.items() if key == bench.chosen)
+    about = "Built-in plants, saved ones, and those that you have open. Edits are kept when you switch."
+    bound(
+        st.selectbox,
+        "Plant",
+        chosen,
+        lambda label: bench.choose(keys.get(label, bench.chosen)),
+        key="plant.choice",
+        options=list(keys),
+        help=about,
+        width=300,
+    )
+
+
+def _exports(editing: Editing) -> None:
+    plant, workbook_name = editing.plant, file_name(editing.name, "xlsx")
+    if plant is None:
+        unfinished = editing.draft.copy()
+        download(
+            "Excel, as it stands",
+            lambda: workbook_bytes(draft_tables(unfinished)),
+            workbook_name,
+            WORKBOOK_TYPE,
+            key="plant.xlsx",
+        )
+    else:
+        download("Excel workbook", partial(plant_workbook, plant), workbook_name, WORKBOOK_TYPE, key="plant.xlsx")
+        download("JSON", partial(plant_json, plant), file_name(plant.name, "json"), JSON_TYPE, key="plant.json")
+    template = partial(template_workbook, shown_system() or editing.system)
+    download("Excel template", template, "plant-template.xlsx", WORKBOOK_TYPE, key="plant.template")
+    st.caption(f"A plant is exported in its own system, {editing.system.label}.")

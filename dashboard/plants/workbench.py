@@ -1,0 +1,136 @@
+"""The plants that a visitor has open. Edits stay here, right or wrong, until they are saved or discarded."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from uuid import uuid4
+
+import streamlit as st
+
+from core.files.plants.building import build
+from core.files.plants.draft import Entry, draft_of
+from core.model.builtin import BUILTIN_PLANTS, builtin_name, builtin_plant
+from core.model.errors import InputError
+from core.model.measures import System
+from core.model.plant import Plant
+from dashboard.library.session import current_store
+from dashboard.plants.shelf import key_of, saved_plants, stored_plant
+from dashboard.sidebar.draft import draft as scenario_draft
+from dashboard.sidebar.draft import shown_system, use_plant
+from db.items import MAX_NAME, Item, Label
+
+_FIRST_SHOWN = "glen-canyon-like"
+_NEW = "new:"
+
+
+@dataclass
+class Editing:
+    draft: Entry
+    original: Plant | None = None
+    """As built in or saved; None for a plant that is neither."""
+    drawn: Plant | None = None
+    """The last version without a fault, which the charts go on showing."""
+    faults: list[str] = field(default_factory=list)
+    unit: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.draft.values.get("name", "Unnamed plant")
+
+    @property
+    def system(self) -> System:
+        return self.draft.values["system"]
+
+    @property
+    def plant(self) -> Plant | None:
+        return None if self.faults else self.drawn
+
+    @property
+    def unsaved(self) -> bool:
+        return self.original is None or self.plant != self.original
+
+    def check(self) -> None:
+        plant, self.faults = build(self.draft, shown_system())
+        self.drawn = plant or self.drawn
+
+
+@dataclass
+class Workbench:
+    editings: dict[str, Editing] = field(default_factory=dict)
+    """By a built-in plant's name, a saved one's id, or a key of its own for a new one."""
+    chosen: str = _FIRST_SHOWN
+
+    @property
+    def current(self) -> Editing:
+        if self.chosen not in self.editings:
+            plant = builtin_plant(self.chosen) if self.chosen in BUILTIN_PLANTS else stored_plant(self.chosen)
+            if plant is None:
+                self.chosen, plant = _FIRST_SHOWN, builtin_plant(_FIRST_SHOWN)
+            self.editings.setdefault(self.chosen, Editing(draft_of(plant), plant, plant))
+        return self.editings[self.chosen]
+
+    def choose(self, key: str) -> None:
+        """An untouched plant is closed, so that it is read afresh next time."""
+        if self.chosen in self.editings and not self.editings[self.chosen].unsaved:
+            del self.editings[self.chosen]
+        self.chosen = key
+
+    def start(self, draft: Entry) -> None:
+        self.choose(f"{_NEW}{uuid4().hex}")
+        self.editings[self.chosen] = Editing(draft)
+        self.current.check()
+
+    def open(self, plant: Plant) -> None:
+        """Go to this very plant if it is built in or saved, and otherwise to a copy."""
+        if key := key_of(plant, saved_plants()):
+            self.choose(key)
+        else:
+            self.start(draft_of(plant))
+
+    def copy(self) -> None:
+        draft = self.current.draft.copy()
+        draft.values["name"] = _marked(self.current.name, "copy")
+        self.start(draft)
+
+    def discard(self) -> None:
+        self.editings.pop(self.chosen, None)
+
+    def saved_item(self) -> Item | None:
+        """The stored item behind the current plant, if this visitor may still change it."""
+        if self.chosen not in BUILTIN_PLANTS and not self.chosen.startswith(_NEW):
+            with suppress(InputError):
+                item = current_store().saved.get(self.chosen)
+                return item if item.changeable and not item.deleted else None
+        return None
+
+    def save(self) -> Item:
+        """In place, unless the plant is built in, someone else's, or was changed elsewhere in the meantime."""
+        editing, item, store = self.current, self.saved_item(), current_store().saved
+        editing.check()
+        if (plant := editing.plant) is None:
+            raise InputError("Put the faults right before saving. Your edits are kept.")
+        if item and stored_plant(item.id) == editing.original:
+            item = store.update(item.id, plant, item.label.replace(name=plant.name))
+            if scenario_draft().plant == editing.original:
+                use_plant(plant)
+        else:
+            if editing.original and plant.name == editing.original.name:
+                plant = plant.replace(name=_marked(plant.name, "edited"))
+            item = store.add(plant, Label.parse({"name": plant.name}))
+        editing.draft.values["name"], editing.original, editing.drawn = plant.name, plant, plant
+        self.editings[item.id] = self.editings.pop(self.chosen)
+        self.chosen = item.id
+        return item
+
+
+def _marked(name: str, mark: str) -> str:
+    return f"{name[: MAX_NAME - len(mark) - 2]}, {mark}"
+
+
+def workbench() -> Workbench:
+    """It opens on the plant of the scenario, unless that is still the first one, which has little to draw."""
+    if "workbench" not in st.session_state:
+        st.session_state.workbench = Workbench()
+        plant = scenario_draft().plant
+        if builtin_name(plant) != "problem-4":
+            st.session_state.workbench.open(plant)
+    return st.session_state.workbench

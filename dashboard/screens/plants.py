@@ -1,0 +1,38 @@
+"""Plants: see, edit, import and export a plant."""
+
+import streamlit as st
+
+from core.files.plants.faults import refusal
+from dashboard.library.deleting import offer_undo
+from dashboard.plants.drawings import show_summary
+from dashboard.plants.tabs import curves_tab, dam_tab, units_tab
+from dashboard.plants.toolbar import show_actions, show_toolbar
+from dashboard.plants.workbench import workbench
+from dashboard.sidebar.draft import shown_measures
+from dashboard.widgets.errors import show_error
+from dashboard.widgets.layout import page_heading
+
+_TABS = {"Units": units_tab, "Curves and zones": curves_tab, "Name, pool and tailwater": dam_tab}
+
+
+def show() -> None:
+    bench = workbench()
+    editing = bench.current
+    actions, toolbar, verdict = page_heading("Plants"), st.container(), st.container(gap="xxsmall")
+    tabs = st.tabs(list(_TABS), key="plants.view", on_change="rerun")
+    tab, show_tab = next(pair for pair in zip(tabs, _TABS.values(), strict=True) if pair[0].open)
+    with tab:
+        draw_charts = show_tab(editing)
+    editing.check()
+    with actions:
+        show_actions(bench)
+    with toolbar:
+        show_toolbar(bench)
+        offer_undo()
+    with verdict:
+        if editing.faults:
+            show_error(refusal(editing.faults))
+        elif editing.drawn:
+            show_summary(editing.drawn, shown_measures(editing.drawn))
+    if editing.drawn:
+        draw_charts(editing.drawn, shown_measures(editing.drawn))

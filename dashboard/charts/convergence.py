@@ -41,7 +41,7 @@ def _single_template(title: str, colour: str) -> alt.Chart:
     legend = legend_below(symbolType="stroke")
     iterations = alt.Axis(values=[0, 1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 100_000], format=",d")
     return (
-        alt.Chart(height=300)
+        alt.Chart(height=318)
         .mark_line(strokeWidth=2)
         .encode(
             x=alt.X("iteration:Q", title="Iteration", scale=alt.Scale(type="symlog", nice=False), axis=iterations),

@@ -15,11 +15,11 @@ from dashboard.charts.palette import INK, MUTED, PALE_WATER, ROUGH, STATE_COLOUR
 from dashboard.charts.template import FilledChart, filled
 
 ALLOWED, ZONE, SETPOINT, OPTIMUM = "Allowed", "Rough zone", "Setpoint", "Optimum"
-_LEGEND_COLOURS = {SETPOINT: WATER, ALLOWED: PALE_WATER, ZONE: ROUGH, OPTIMUM: INK}
+_LEGEND_COLOURS = {SETPOINT: WATER, ALLOWED: PALE_WATER, ZONE: f"{ROUGH}C0", OPTIMUM: INK}
 _COLUMNS = ["row", "part", "start", "end", "text", "colour"]
 # A wide-open outlet would squeeze the units' tracks, so its bar is cut at this multiple of the longest.
 _OUTLET_REACH = 1.25
-_AXIS_AND_LEGEND_HEIGHT = 84
+_AXIS_AND_LEGEND_HEIGHT = 90
 
 Mark = tuple[str, float, float, str, str]
 
@@ -58,25 +58,28 @@ def tracks_chart(
         ],
         columns=_COLUMNS,
     )
-    return filled(marks, _template, len(rows), flow.title("Flow"))
+    keyed = tuple(part for part in _LEGEND_COLOURS if part in set(marks["part"]))
+    return filled(marks, _template, len(rows), flow.title("Flow"), keyed)
 
 
 def _unit_marks(unit: UnitResult, track: Track, target: float, flow: Measure, extent: float) -> Iterator[Mark]:
     def span(part: str, start: float, end: float) -> Mark:
         return part, start, end, f"{part}: {flow.number(start)} to {flow.text(end)}", ""
 
-    yield from (span(ALLOWED, *band) for band in track.bands)
-    yield from (span(ZONE, *zone) for zone in track.zones)
-    colour = STATE_COLOURS[unit.state]
+    held, colour = unit.state in (State.CONDENSING, State.MAINTENANCE), STATE_COLOURS[unit.state]
+    if held:
+        yield "Held", *track.limits, unit.state.label, f"{colour}55"
+    else:
+        yield from (span(ALLOWED, *band) for band in track.bands)
+        yield from (span(ZONE, *zone) for zone in track.zones)
     if unit.flow > 0:
         label = f"{flow.text(unit.flow)} · {POWER.text(unit.power, 1)}"
         yield SETPOINT, 0.0, min(unit.flow, extent), label, colour
         yield "Label", 0.0, 0.0, label + (" · must run" if unit.state is State.MUST_RUN else ""), INK
     else:
         idle = "Off" if track.bands else "Cannot run at this head"
-        held = unit.state in (State.CONDENSING, State.MAINTENANCE)
         yield "State", track.limits[0], 0.0, unit.state.label if held else idle, INK
-        yield "Label", 0.0, 0.0, POWER.text(unit.power, 1) if unit.power else "", colour
+        yield "Label", 0.0, 0.0, POWER.text(unit.power, 1) if unit.power else "", INK
     if abs(target - unit.flow) > 1e-3 * extent:
         yield OPTIMUM, target, target, f"Optimum: {flow.text(target) if target else 'off'}", ""
 
@@ -86,14 +89,16 @@ def _passed_marks(passed: float, flow: Measure, extent: float) -> Iterator[Mark]
     yield "Label", 0.0, 0.0, flow.text(passed) + (" (off the scale)" if passed > extent else ""), INK
 
 
-def _template(row_count: int, axis_title: str) -> alt.TopLevelMixin:
+def _template(row_count: int, axis_title: str, keyed: tuple[str, ...]) -> alt.TopLevelMixin:
     pitch = 38 if row_count <= 6 else 30 if row_count <= 12 else 21
-    names = alt.Axis(labelExpr="slice(datum.label, 4)", labelColor=INK, labelLimit=110, ticks=False, domain=False)
+    names = alt.Axis(
+        labelExpr="slice(datum.label, 4)", labelColor=INK, labelLimit=110, labelFlush=False, labelPadding=8
+    )
     flows = alt.Axis(format=",~f", tickCount=alt.ExprRef("max(2, width / 110)"), grid=True, labelFlush=True)
     base = alt.Chart().encode(y=alt.Y("row:N", title=None, axis=names))
     placed = base.encode(x=alt.X("start:Q", title=axis_title, axis=flows, scale=alt.Scale(nice=False)))
     spans = placed.encode(x2="end:Q", tooltip=alt.Tooltip("text:N"))
-    key = alt.Scale(domain=list(_LEGEND_COLOURS), range=list(_LEGEND_COLOURS.values()))
+    key = alt.Scale(domain=keyed, range=[_LEGEND_COLOURS[part] for part in keyed])
     by_part = alt.Color("part:N", scale=key, legend=legend_below(symbolType="square", columnPadding=8))
     own_colour = alt.Color("colour:N", scale=None)
 
@@ -103,8 +108,13 @@ def _template(row_count: int, axis_title: str) -> alt.TopLevelMixin:
     return alt.layer(
         only(placed, "Axis").mark_rule(color=MUTED, opacity=0.25).encode(x2="end:Q"),
         only(spans, ALLOWED, ZONE).mark_bar(height=pitch * 0.68).encode(color=by_part),
+        only(spans, "Held").mark_bar(height=pitch * 0.68).encode(color=own_colour),
         only(spans, SETPOINT).mark_bar(height=pitch * 0.3, cornerRadiusEnd=2).encode(color=own_colour),
         only(placed, OPTIMUM).mark_tick(color=INK, thickness=2.5, size=pitch * 0.86).encode(tooltip="text:N"),
-        only(placed, "State").mark_text(align="left", dx=6, fontStyle="italic").encode(text="text:N", color=own_colour),
-        only(base, "Label").mark_text(align="left", x="width", dx=8).encode(text="text:N", color=own_colour),
+        only(placed, "State")
+        .mark_text(align="left", dx=6, fontStyle="italic", fontSize=12)
+        .encode(text="text:N", color=own_colour),
+        only(base, "Label")
+        .mark_text(align="left", x="width", dx=8, fontSize=12)
+        .encode(text="text:N", color=own_colour),
     ).properties(height=row_count * pitch + _AXIS_AND_LEGEND_HEIGHT)

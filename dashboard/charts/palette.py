@@ -10,7 +10,7 @@ from core.model.settings import Algorithm
 INK = "currentColor"
 """The page's text colour, whichever theme is on."""
 WATER = "#1B7FB8"
-PALE_WATER = "#1B7FB82E"
+PALE_WATER = "#3C9BD53D"
 ROUGH = "#E69F00"
 MUTED = "#84909C"
 FAULT = "#D1495B"
@@ -46,5 +46,5 @@ def series_dashes(algorithms: Sequence[Algorithm]) -> tuple[tuple[int, ...], ...
 
 def legend_below(**options: object) -> alt.Legend:
     return alt.Legend.from_dict(
-        {"title": None, "orient": "bottom", "columnPadding": 12, "offset": 8, "padding": 0} | options, validate=False
+        {"title": None, "orient": "bottom", "columnPadding": 12, "offset": 14, "padding": 0} | options, validate=False
     )

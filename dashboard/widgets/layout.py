@@ -32,6 +32,8 @@ def show_figures(figures: Sequence[Figure]) -> None:
 
 def show_table(table: pd.DataFrame, digits: Mapping[str, int], *, alt: str) -> None:
     """A table in which the columns in `digits` have thousands separators and that many decimals."""
-    config = {name: st.column_config.NumberColumn(format=f"%,.{count}f") for name, count in digits.items()}
+    config = {
+        name: st.column_config.NumberColumn(format=f"%,.{count}f", alignment="right") for name, count in digits.items()
+    }
     height: Literal["content"] | int = "content" if len(table) <= 30 else 600
     st.dataframe(table, hide_index=True, column_config=config, placeholder="", height=height, alt=alt)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import caching
+from numba.core.sigutils import normalize_signature
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
@@ -87,11 +88,13 @@ class _KernelCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            loaded = super().load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()
             return None
+        # numba numbers its files without a lock, so two processes can file one signature's code under another.
+        return loaded if loaded and tuple(loaded.signature.args) == normalize_signature(signature)[0] else None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):

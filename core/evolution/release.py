@@ -35,6 +35,7 @@ def release_problem(conditions: Conditions) -> Problem:
         plant=plant,
         rules=rules,
         has_rules=has_rules(rules),
+        pool=conditions.pool,
         target=release,
         flow_scale=float(highest.max()) or 1.0,
         first_band=np.cumsum([0, *map(len, bands)], dtype=np.int64),

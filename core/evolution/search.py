@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from core.evolution import abco, de, pso, rcga
+from core.evolution import abco, de, memetic, pso, rcga
 from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Method, Search, equipped, start
 from core.evolution.load import load_problem
 from core.evolution.members import FITNESS, INFEASIBLE, MERIT
@@ -24,6 +24,7 @@ METHODS: dict[Algorithm, Method] = {
     Algorithm.PSO: pso.METHOD,
     Algorithm.RCGA: rcga.METHOD,
     Algorithm.ABCO: abco.METHOD,
+    Algorithm.MEMETIC: memetic.METHOD,
 }
 
 # A kernel pauses to report progress after about this many genes: some hundredths of a second.

@@ -11,7 +11,7 @@ from core.model.conditions import Conditions
 from core.model.settings import Algorithm
 from core.scenario import SETTINGS
 
-EVALUATIONS = 10_000
+EVALUATIONS = 25_000
 CASES = {
     "4 units": {"plant": "problem-4", "elevation": 2008.19, "release": 10_000},
     "24 units": {"plant": "grand-coulee-like", "elevation": 1280, "release": 150_000},
@@ -37,7 +37,7 @@ def main() -> None:
         objective, rows = Objective(problem), []
         for algorithm, peers in PEERS.items():
             contenders = {name: partial(theirs, objective, peer) for name, peer in peers.items()}
-            samples = interleaved({"Tailrace": partial(ours, problem, algorithm)} | contenders)
+            samples = interleaved({"Tailrace": partial(ours, problem, algorithm)} | contenders, rounds=5)
             for name, sample in samples.items():
                 rows.append((algorithm.label, name, sample, f"{sample.median / samples['Tailrace'].median:,.1f}"))
         title = f"CPU time an evaluation on {case}: population {POPULATION}, {EVALUATIONS:,} evaluations"

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from core.compiled import inlined, inner
+from core.compiled import inlined
 from core.evolution.chance import Picks, Stream, pick_distinct, roll, uniform
 from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on
 from core.evolution.linking import lean_kernel
@@ -26,6 +26,7 @@ from core.evolution.members import (
     scored,
 )
 from core.evolution.settings import SearchSettings
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats, Ints
 from core.model.base import Choice, Fraction, Range
 from core.model.limits import MAX_ITERATIONS
@@ -101,7 +102,7 @@ class Colony(NamedTuple):
     slack_decay: float
     failures: Ints
     dice: Floats
-    """Two rows a gene, for whether and how far it moves, and one for the gene that always does."""
+    """Rows for the partner, two entrants and the gene that always moves, then one a gene."""
     entrants: Picks
     probe: Floats
     probed: Floats
@@ -126,7 +127,7 @@ def equip(settings: ABCOSettings, search: Search) -> Colony:
         first_slack=settings.balance_slack if settings.balance is Balance.TOLERANCE else 0.0,
         slack_decay=settings.balance_decay,
         failures=np.zeros(count, np.int64),
-        dice=np.empty((2 * genes + 1, count)),
+        dice=np.empty((4 + genes, count)),
         entrants=np.empty((2, count), np.uint32),
         probe=np.zeros((genes, 1)),
         probed=np.zeros((genes + SCORES, 1)),
@@ -144,7 +145,7 @@ def _nectar(fitness: float) -> float:
     return 1 + fitness if fitness > 0 else 1 / (1 - fitness)
 
 
-@inner
+@vectorised
 def spin_roulette(stream: Stream, places: Floats, chosen: Picks, wheel: Floats) -> None:
     """Choose places in proportion to their nectar. An infeasible one has half that of the poorest feasible one."""
     count, poorest, total = places.shape[1], -INFEASIBLE, 0.0
@@ -162,32 +163,32 @@ def spin_roulette(stream: Stream, places: Floats, chosen: Picks, wheel: Floats) 
         chosen[bee] = low
 
 
-@inner
+@vectorised
 def _forage(places: Floats, box: Floats, colony: Colony, phase: int) -> None:
     """x + φ(x − x_k) in each gene with chance MR, and in one gene always."""
     picks, aims, dice, genes = colony.picks[phase], colony.aims[phase], colony.dice, box.shape[1]
+    odds = 1 / (colony.mr + 1e-300)
     for gene in range(genes):
+        values, low, high = places[gene], box[0, gene], box[1, gene]
         for bee in range(places.shape[1]):
-            forced, phi = dice[-1, bee] * genes, 2 * dice[genes + gene, bee] - 1
-            changes = (dice[gene, bee] < colony.mr) | ((gene <= forced) & (forced < gene + 1))
-            aims[gene, bee] = phi if changes else 0.0
-        for bee in range(places.shape[1]):
-            own = places[gene, picks[0, bee]]
-            aims[gene, bee] = own + aims[gene, bee] * (own - places[gene, picks[1, bee]])
-        low, high = box[0, gene], box[1, gene]
-        for bee in range(places.shape[1] if colony.reflect else 0):
-            aim = aims[gene, bee]
-            aims[gene, bee] = 2 * low - aim if aim < low else 2 * high - aim if aim > high else aim
+            # A die that falls under the rate is uniform below it, and so gives φ too.
+            die, forced = dice[4 + gene, bee], dice[3, bee] * genes
+            die = die if (gene <= forced) & (forced < gene + 1) else (die + 2.0**-33) * odds
+            own, other = values[picks[0, bee]], values[picks[1, bee]]
+            aim = own + (2 * die - 1) * (own - other) if die < 1 else own
+            bounced = 2 * low - aim if aim < low else 2 * high - aim if aim > high else aim
+            aims[gene, bee] = bounced if colony.reflect else aim
 
 
-@inner
+@vectorised
 def _send_scouts(stream: Stream, places: Floats, box: Floats, best: Floats, colony: Colony) -> int:
     """Leave each stale place for x + u(x_k − x) + (1 − u)(best − x), or for anywhere. Returns how many left."""
     picks, aims, scouts = colony.picks[_SCOUTS], colony.aims[_SCOUTS], 0
     for place in range(places.shape[1]):
         picks[0, scouts] = place
         scouts += colony.failures[place] >= colony.limit
-    pick_distinct(stream, picks, 1, places.shape[1])
+    roll(stream, colony.dice)
+    pick_distinct(colony.dice, picks, 1, places.shape[1])
     for scout in range(scouts):
         weight = uniform(stream)
         for gene in range(len(aims)):
@@ -198,7 +199,7 @@ def _send_scouts(stream: Stream, places: Floats, box: Floats, best: Floats, colo
     return scouts
 
 
-@inner
+@vectorised
 def _settle(places: Floats, colony: Colony, phase: int) -> None:
     """A find replaces the bee's place if it is better. A scout's always does."""
     finds = colony.finds[phase]
@@ -226,12 +227,12 @@ def evolve(search: Search, colony: Colony) -> None:
             if phase == _SCOUTS:
                 colony.flown[_SCOUTS] = _send_scouts(stream, places, search.box, course.best, colony)
             else:
+                roll(stream, colony.dice)
                 if (phase == _ONLOOKERS) & colony.roulette:
                     spin_roulette(stream, places, colony.picks[phase, 0], course.spare)
                 elif phase == _ONLOOKERS:
-                    hold_tournaments(stream, places, colony.entrants, colony.picks[phase, 0])
-                pick_distinct(stream, colony.picks[phase], 1, count)
-                roll(stream, colony.dice)
+                    hold_tournaments(colony.dice[1:], places, colony.entrants, colony.picks[phase, 0])
+                pick_distinct(colony.dice, colony.picks[phase], 1, count)
                 _forage(places, search.box, colony, phase)
             evaluate(search, colony.aims[phase], colony.finds[phase], colony.flown[phase], slack)
             _settle(places, colony, phase)

@@ -6,9 +6,10 @@ from Deep and Thakur (2007). `parents` has two rows, and a column a pair. Pair p
 
 import math
 
-from core.compiled import inlined, inner
-from core.evolution.chance import Picks, Stream, uniform
+from core.compiled import inlined
+from core.evolution.chance import Picks, Stream, exponential, uniform
 from core.evolution.members import MERIT
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats
 from core.model.base import Choice
 
@@ -31,31 +32,30 @@ class Mutation(Choice):
 _GAUSSIAN, _UNIFORM = Mutation.GAUSSIAN.code, Mutation.UNIFORM.code
 
 
-@inner
-def cross_arithmetic(stream: Stream, population: Floats, parents: Picks, children: Floats) -> None:
+@vectorised
+def cross_arithmetic(dice: Floats, population: Floats, parents: Picks, children: Floats) -> None:
     """Two blends, with weights u and 1 − u."""
-    pairs = parents.shape[1]
-    for pair in range(pairs):
-        weight = uniform(stream)
-        for gene in range(len(children)):
-            first, second = population[gene, parents[0, pair]], population[gene, parents[1, pair]]
-            children[gene, pair] = second + weight * (first - second)
-            children[gene, pair + pairs] = first + weight * (second - first)
-
-
-@inner
-def cross_laplace(stream: Stream, population: Floats, parents: Picks, children: Floats, scale: float) -> None:
-    """Each parent plus β times the gap between them, with a Laplace-distributed β for each gene."""
     pairs = parents.shape[1]
     for gene in range(len(children)):
         for pair in range(pairs):
             first, second = population[gene, parents[0, pair]], population[gene, parents[1, pair]]
-            signed = 2 * uniform(stream) - 1
-            step = math.copysign(scale * math.log(abs(signed) + 1e-300) * (first - second), signed)
-            children[gene, pair], children[gene, pair + pairs] = first + step, second + step
+            children[gene, pair] = second + dice[0, pair] * (first - second)
+            children[gene, pair + pairs] = first + dice[0, pair] * (second - first)
 
 
-@inner
+@vectorised
+def cross_laplace(dice: Floats, population: Floats, parents: Picks, children: Floats, scale: float) -> None:
+    """Each parent plus β times the gap between them, with a Laplace-distributed β for each gene."""
+    pairs = parents.shape[1]
+    for gene in range(len(children)):
+        values, elder, younger = population[gene], children[gene], children[gene, pairs:]
+        for pair in range(pairs):
+            first, second, signed = values[parents[0, pair]], values[parents[1, pair]], 2 * dice[gene, pair] - 1
+            step = math.copysign(scale * exponential(abs(signed) + 2.0**-33) * (first - second), signed)
+            elder[pair], younger[pair] = first + step, second + step
+
+
+@vectorised
 def cross_linear(population: Floats, parents: Picks, children: Floats) -> None:
     """Three children a pair: half their gap beyond each parent, and midway."""
     pairs = parents.shape[1]
@@ -67,7 +67,7 @@ def cross_linear(population: Floats, parents: Picks, children: Floats) -> None:
             children[gene, pair + 2 * pairs] = 0.5 * (first + second)
 
 
-@inner
+@vectorised
 def cross_heuristic(stream: Stream, population: Floats, parents: Picks, children: Floats, box: Floats) -> None:
     """better + u(better − worse), drawn again while it leaves the box. The last draw stands, to be clamped."""
     pairs = parents.shape[1]

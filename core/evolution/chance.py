@@ -3,12 +3,14 @@
 The n-th number is a hash of the seed and n, so a block of them is drawn in one vectorised loop.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.compiled import inlined, inner
+from core.compiled import inlined
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats
 
 Stream = NDArray[np.uint64]
@@ -18,7 +20,8 @@ Picks = NDArray[np.uint32]
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_11, _27, _30, _31 = map(np.uint64, (11, 27, 30, 31))
+_11, _27, _30, _31, _32, _LOW_HALF = map(np.uint64, (11, 27, 30, 31, 32, 2**32 - 1))
+_ROOT_TWO, _LOG_TWO = math.sqrt(2), math.log(2)
 
 
 @inlined
@@ -40,29 +43,45 @@ def uniform(stream: Stream) -> float:
     return (_scrambled(stream[0]) >> _11) * 2.0**-53
 
 
-@inner
+@inlined
+def exponential(die: float) -> float:
+    """−log(die) to nine places. The library's logarithm would keep a loop from vectorising."""
+    bits = np.float64(die).view(np.int64)
+    exponent, mantissa = (bits >> 52) - 1023, np.int64(bits & (2**52 - 1) | 1023 << 52).view(np.float64)
+    s = (mantissa - _ROOT_TWO) / (mantissa + _ROOT_TWO)
+    t = s * s
+    atanh = s * (1 + t * (1 / 3 + t * (1 / 5 + t * (1 / 7 + t * (1 / 9)))))
+    return -(exponent + 0.5) * _LOG_TWO - 2 * atanh
+
+
+@vectorised
 def roll(stream: Stream, dice: Floats) -> None:
-    """Fill a table with uniform numbers."""
-    position, cells = stream[0], dice.flat
-    for cell in range(dice.size):
+    """Fill a table with uniform numbers of 32 bits: two from each hash."""
+    position, cells, half = stream[0], dice.flat, dice.size >> 1
+    for cell in range(half):
         position += _STEP
-        cells[cell] = (_scrambled(position) >> _11) * 2.0**-53
+        bits = _scrambled(position)
+        cells[cell], cells[half + cell] = (bits >> _32) * 2.0**-32, (bits & _LOW_HALF) * 2.0**-32
     stream[0] = position
+    if dice.size & 1:
+        cells[2 * half] = uniform(stream)
 
 
-@inner
-def pick_distinct(stream: Stream, picks: Picks, given: int, population: int) -> None:
+@vectorised
+def _step_over(places: Picks, taken: Picks) -> None:
+    for column in range(len(places)):
+        places[column] += places[column] >= taken[column]
+
+
+@vectorised
+def pick_distinct(dice: Floats, picks: Picks, given: int, population: int) -> None:
     """Fill each column with different members, all equally likely. `given` is 1 to keep the first row, else 0.
 
-    Row r draws a place among the members that the rows above leave, and then steps over theirs.
+    Each row turns a row of dice into a place among the members that the rows above leave, then steps over theirs.
     """
-    position = stream[0]
     for row in range(given, len(picks)):
         for column in range(picks.shape[1]):
-            position += _STEP
-            picks[row, column] = (_scrambled(position) >> _11) * 2.0**-53 * (population - row)
-    stream[0] = position
+            picks[row, column] = dice[row - given, column] * (population - row)
     for row in range(len(picks) - 1, 0, -1):
         for above in range(row - 1, -1, -1):
-            for column in range(picks.shape[1]):
-                picks[row, column] += picks[row, column] >= picks[above, column]
+            _step_over(picks[row], picks[above])

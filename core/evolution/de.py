@@ -9,12 +9,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from core.compiled import inner
 from core.evolution.chance import Picks, pick_distinct, roll
 from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on, share_used
 from core.evolution.linking import lean_kernel
 from core.evolution.members import MERIT, Flags, Scored, fittest, keep_no_worse, scored
 from core.evolution.settings import SearchSettings
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats
 from core.model.base import Choice, Fraction, Range
 from core.model.settings import Algorithm
@@ -77,7 +77,7 @@ class Evolution(NamedTuple):
     bases: Picks
     """The member that each donor starts from."""
     dice: Floats
-    """A row a gene, then one for the gene that always crosses, then up to four for the strategy."""
+    """A row a gene, then one for the gene that always crosses, then one a pick, then up to two for the strategy."""
     donors: Floats
     crossed: Floats
     trials: Floats
@@ -88,22 +88,23 @@ def equip(settings: DESettings, search: Search) -> Evolution:
     genes, count = search.box.shape[1], settings.population
     controls = np.zeros((5, count))
     picks = np.arange(count, dtype=np.uint32)[None].repeat(settings.members_drawn + 1, 0)
-    extra_dice = {Strategy.SELFADAPT: 4, Strategy.RANDSF: 1, Strategy.TRIGON: 1}.get(settings.strategy, 0)
-    dice, (donors, crossed) = np.empty((genes + 1 + extra_dice, count)), np.empty((2, genes, count))
+    extra_dice = {Strategy.SELFADAPT: 2, Strategy.RANDSF: 1, Strategy.TRIGON: 1}.get(settings.strategy, 0)
+    dice, (donors, crossed) = np.empty((genes + len(picks) + extra_dice, count)), np.empty((2, genes, count))
     trials, won = np.empty_like(search.population), np.empty(count)
     constants = settings.strategy.code, settings.f, settings.cr
     return Evolution(*constants, controls, picks, picks[0].copy(), dice, donors, crossed, trials, won)
 
 
-@inner
+@vectorised
 def _set_controls(strategy: int, controls: Floats, dice: Floats, used: float) -> None:
     count = controls.shape[1]
     if strategy == _SELFADAPT:
         for member in range(count):
-            own_f, new_f = controls[_OWN_F, member], 0.1 + 0.9 * dice[-1, member]
-            own_cr, new_cr = controls[_OWN_CR, member], dice[-2, member]
-            controls[_F, member] = new_f if dice[-3, member] < _REDRAW_RATE else own_f
-            controls[_CR, member] = new_cr if dice[-4, member] < _REDRAW_RATE else own_cr
+            # A die that falls under the rate is uniform below it, and so gives the new value too.
+            own_f, own_cr = controls[_OWN_F, member], controls[_OWN_CR, member]
+            f_die, cr_die = dice[-1, member] * (1 / _REDRAW_RATE), dice[-2, member] * (1 / _REDRAW_RATE)
+            controls[_F, member] = 0.1 + 0.9 * f_die if f_die < 1 else own_f
+            controls[_CR, member] = cr_die if cr_die < 1 else own_cr
     elif strategy == _RANDSF:
         for member in range(count):
             controls[_F, member] = 0.5 * (1 + dice[-1, member])
@@ -115,7 +116,7 @@ def _set_controls(strategy: int, controls: Floats, dice: Floats, used: float) ->
             controls[_TRIGONOMETRIC, member] = dice[-1, member] < _TRIGON_RATE
 
 
-@inner
+@vectorised
 def _mutate(population: Floats, de: Evolution) -> None:
     """A donor is its base, the best member or a, plus F times one or two differences."""
     picks, donors, count = de.picks, de.donors, population.shape[1]
@@ -124,12 +125,11 @@ def _mutate(population: Floats, de: Evolution) -> None:
     for member in range(count):
         de.bases[member] = leader if from_best else picks[1, member]
     for pair in range(1 if from_best else 2, len(picks), 2):
-        for member in range(count):
-            base, plus, minus = de.bases[member], picks[pair, member], picks[pair + 1, member]
-            f = de.controls[_F, member]
-            for gene in range(len(donors)):
-                start = population[gene, base] if pair <= 2 else donors[gene, member]
-                donors[gene, member] = start + f * (population[gene, plus] - population[gene, minus])
+        for gene in range(len(donors)):
+            values, plus, minus = population[gene], picks[pair], picks[pair + 1]
+            for member in range(count):
+                start = values[de.bases[member]] if pair <= 2 else donors[gene, member]
+                donors[gene, member] = start + de.controls[_F, member] * (values[plus[member]] - values[minus[member]])
     for member in range(count if de.strategy == _TRIGON else 0):
         if de.controls[_TRIGONOMETRIC, member]:
             # Fan and Lampinen weigh by cost, which here is how far a member is behind the best.
@@ -143,7 +143,7 @@ def _mutate(population: Floats, de: Evolution) -> None:
                 donors[gene, member] = (xa + xb + xc) / 3 + step
 
 
-@inner
+@vectorised
 def _cross(population: Floats, donors: Floats, rates: Floats, dice: Floats, crossed: Floats) -> None:
     """Binomial crossover, with one gene always from the donor."""
     genes = len(donors)
@@ -154,6 +154,18 @@ def _cross(population: Floats, donors: Floats, rates: Floats, dice: Floats, cros
             crossed[gene, member] = donated if crosses else own
 
 
+@vectorised
+def _keep_controls(controls: Floats, won: Floats) -> None:
+    for member in range(len(won)):
+        own_f, own_cr, f, cr = (
+            controls[_OWN_F, member],
+            controls[_OWN_CR, member],
+            controls[_F, member],
+            controls[_CR, member],
+        )
+        controls[_OWN_F, member], controls[_OWN_CR, member] = f if won[member] else own_f, cr if won[member] else own_cr
+
+
 @lean_kernel
 def evolve(search: Search, de: Evolution) -> None:
     population, controls, count = search.population, de.controls, len(de.won)
@@ -162,15 +174,13 @@ def evolve(search: Search, de: Evolution) -> None:
         controls[_OWN_CR, member] = controls[_CR, member] = de.cr
     while goes_on(search.course):
         roll(search.stream, de.dice)
-        pick_distinct(search.stream, de.picks, 1, count)
+        pick_distinct(de.dice[len(de.donors) + 1 :], de.picks, 1, count)
         _set_controls(de.strategy, controls, de.dice, share_used(search.course))
         _mutate(population, de)
         _cross(population, de.donors, controls[_CR], de.dice, de.crossed)
         evaluate(search, de.crossed, de.trials, count, 0.0)
         keep_no_worse(population, de.trials, de.won)
-        for member in range(count):
-            if de.won[member]:
-                controls[_OWN_F, member], controls[_OWN_CR, member] = controls[_F, member], controls[_CR, member]
+        _keep_controls(controls, de.won)
         close_iteration(search)
 
 

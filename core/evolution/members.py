@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.compiled import inlined, inner
-from core.evolution.chance import Picks, Stream, pick_distinct
+from core.compiled import inlined
+from core.evolution.chance import Picks, pick_distinct
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats, Ints
 
 Flags = NDArray[np.bool_]
@@ -55,7 +56,7 @@ def clamp(value: float, low: float, high: float) -> float:
     return value if value < high else high
 
 
-@inner
+@vectorised
 def grade(members: Floats, count: int, slack: float) -> None:
     """Deb (2000): feasible beats infeasible, then more fitness, or else less violation. NaN comes last.
 
@@ -68,7 +69,7 @@ def grade(members: Floats, count: int, slack: float) -> None:
         members[MERIT, member] = merit if (merit > WORST) & (fitness == fitness) else WORST
 
 
-@inner
+@vectorised
 def fittest(members: Floats, count: int) -> int:
     """The first of the best."""
     leader, merit = 0, members[MERIT, 0]
@@ -78,10 +79,10 @@ def fittest(members: Floats, count: int) -> int:
     return leader
 
 
-@inner
-def hold_tournaments(stream: Stream, members: Floats, entrants: Picks, winners: Picks) -> None:
-    """Each winner is the best of a column of different random entrants."""
-    pick_distinct(stream, entrants, 0, members.shape[1])
+@vectorised
+def hold_tournaments(dice: Floats, members: Floats, entrants: Picks, winners: Picks) -> None:
+    """Each winner is the best of a column of different entrants, picked by as many rows of dice."""
+    pick_distinct(dice, entrants, 0, members.shape[1])
     for contest in range(len(winners)):
         winner = entrants[0, contest]
         for row in range(1, len(entrants)):
@@ -96,7 +97,7 @@ def copy_member(source: Floats, member: int, target: Floats, place: int) -> None
         target[row, place] = source[row, member]
 
 
-@inner
+@vectorised
 def keep_no_worse(held: Floats, rivals: Floats, won: Floats) -> None:
     """Each rival takes the place of the member in its own column, unless it is worse."""
     for member in range(len(won)):
@@ -107,9 +108,9 @@ def keep_no_worse(held: Floats, rivals: Floats, won: Floats) -> None:
             held[row, member] = rival if won[member] else holder
 
 
-@inner
-def cut_off(merits: Floats, count: int, wanted: int) -> tuple[float, int]:
-    """The merit of the last of the `wanted` best, and how many with just that merit are among them.
+@vectorised
+def cut_off(merits: Floats, count: int, wanted: int) -> float:
+    """The merit of the last of the `wanted` best.
 
     Hoare's selection, with no branch on the data in its loops. It overwrites `merits`.
     """
@@ -119,35 +120,42 @@ def cut_off(merits: Floats, count: int, wanted: int) -> tuple[float, int]:
             above += merits[index] > pivot
             below += merits[index] < pivot
         if above < wanted <= count - below:
-            return pivot, wanted - above
-        side = 1.0 if wanted <= above else -1.0
-        wanted -= 0 if wanted <= above else count - below
+            return pivot
         kept = 0
-        for index in range(count):
-            merit = merits[index]
-            merits[np.uint64(kept)] = merit
-            kept += side * merit > side * pivot
+        if wanted <= above:
+            for index in range(count):
+                merits[np.uint64(kept)] = merit = merits[index]
+                kept += merit > pivot
+        else:
+            wanted -= count - below
+            for index in range(count):
+                merits[np.uint64(kept)] = merit = merits[index]
+                kept += merit < pivot
         count = kept
 
 
-@inner
+@vectorised
 def keep_best(held: Floats, rivals: Floats, places: Ints, spare: Floats) -> None:
     """Keep the best of both, the held first among equals. `places` says where each rival went, or -1."""
     count = held.shape[1]
     for member in range(count):
         spare[member], spare[count + member] = held[MERIT, member], rivals[MERIT, member]
-    least, ties = cut_off(spare, 2 * count, count)
-    vacancies = 0
+    least, vacancies, entrants, left, entered = cut_off(spare, 2 * count, count), spare[:count], spare[count:], 0, 0
     for member in range(count):
-        tied = (held[MERIT, member] == least) & (ties > 0)
-        ties -= tied
-        spare[vacancies] = member
-        vacancies += 1 - (tied | (held[MERIT, member] > least))
-    for rival in range(count):
-        tied = (rivals[MERIT, rival] == least) & (ties > 0)
-        ties -= tied
-        places[rival] = -1
-        if tied | (rivals[MERIT, rival] > least):
-            vacancies -= 1
-            places[rival] = spare[vacancies]
-            copy_member(rivals, rival, held, places[rival])
+        vacancies[np.uint64(left)] = entrants[np.uint64(entered)] = member
+        left += held[MERIT, member] < least
+        entered += rivals[MERIT, member] > least
+        places[member] = -1
+    # Members with just the least merit make up the difference, on whichever side is short.
+    tied = 0
+    while left != entered:
+        if (left < entered) & (held[MERIT, tied] == least):
+            vacancies[left], left = tied, left + 1
+        elif (entered < left) & (rivals[MERIT, tied] == least):
+            entrants[entered], entered = tied, entered + 1
+        tied += 1
+    for turn in range(entered):
+        rival, place = np.uint64(entrants[turn]), np.uint64(vacancies[turn])
+        places[rival] = place
+        for row in range(len(held)):
+            held[row, place] = rivals[row, rival]

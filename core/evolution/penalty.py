@@ -1,14 +1,15 @@
 """Penalties for what repair leaves: rough zones, reserves, and units that should run but cannot."""
 
-from core.compiled import inlined, inner
+from core.compiled import inlined
 from core.evolution.members import PENALTY
 from core.evolution.problem import POWER, Scratch
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats, Ints
 from core.physics.rules import AVAILABLE, CONDENSING, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER
 
 
-@inner
+@vectorised
 def penalise_zones(first_band: Ints, bands: Floats, flow_scale: float, members: Floats, count: int) -> None:
     """Set the penalty to the triangular one: each flow's distance from the nearer edge of its rough zone."""
     weight = 1 / flow_scale
@@ -34,7 +35,7 @@ def _shortfall(held: float, required: float) -> float:
     return (required - held) / required if (held < required) & (required > 0) else 0.0
 
 
-@inner
+@vectorised
 def penalise_rules(rules: Rules, first_band: Ints, scratch: Scratch, members: Floats, count: int) -> None:
     """Add 1 for each unit that is off against the rules, and the share of each reserve that is missing."""
     bands = scratch.bands

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.evolution.linking import address_of
+from core.evolution.vectors import widened
 from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
 from core.physics.rules import Rules
@@ -112,7 +113,7 @@ class Problem:
     def scratch(self, width: int, *, to_edge: bool) -> Scratch:
         """Room to score `width` points at once."""
         bands, units = self._columns
-        return Scratch(bands.repeat(width, 2), units.repeat(width, 2), np.zeros((_TOTAL_ROWS, width)), to_edge)
+        return Scratch(widened(bands, width), widened(units, width), widened(np.zeros(_TOTAL_ROWS), width), to_edge)
 
     @cached_property
     def _columns(self) -> tuple[Floats, Floats]:
@@ -121,4 +122,4 @@ class Problem:
         units = np.zeros((_UNIT_PLANES, len(first_band) - 1))
         units[LOW], units[HIGH] = bands[first_band[:-1], LOW_FLOW], bands[first_band[1:] - 1, HIGH_FLOW]
         units[LEAK] = 0.0 if self.leaks is None else self.leaks
-        return bands[:, :, None], units[:, :, None]
+        return bands, units

@@ -6,12 +6,12 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from core.compiled import inner
 from core.evolution.chance import Picks, roll
 from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on
 from core.evolution.linking import lean_kernel
 from core.evolution.members import MERIT, Flags, Scored, clamp, copy_member, fittest, keep_no_worse, scored
 from core.evolution.settings import SearchSettings
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats
 from core.model.base import Choice, Range, Switch
 from core.model.settings import Algorithm
@@ -75,7 +75,7 @@ def equip(settings: PSOSettings, search: Search) -> Swarm:
     return Swarm(*constants, memory, guides, velocities, inertias, own_pulls, social_pulls, aims, np.empty(count))
 
 
-@inner
+@vectorised
 def _come_to_rest(places: Floats, swarm: Swarm) -> None:
     """Particles start still, and know no better place than their own."""
     for particle in range(places.shape[1]):
@@ -84,7 +84,7 @@ def _come_to_rest(places: Floats, swarm: Swarm) -> None:
             swarm.velocities[gene, particle] = 0.0
 
 
-@inner
+@vectorised
 def _choose_guides(ring: bool, memory: Floats, guides: Picks, merits: Floats) -> None:
     """The best of the swarm, or of a particle and two on each side. Among equals a particle follows itself."""
     count = len(guides)
@@ -105,7 +105,7 @@ def _choose_guides(ring: bool, memory: Floats, guides: Picks, merits: Floats) ->
         guides[particle] = guide + count * ((guide < 0) - (guide >= count))
 
 
-@inner
+@vectorised
 def _fly(places: Floats, box: Floats, swarm: Swarm) -> None:
     """v ← χ(v + c1·u·(own best − x) + c2·u·(guide's best − x)), at most the box's width. Pulls come in as u."""
     own_weight, social_weight, count = swarm.damping * swarm.c1, swarm.damping * swarm.c2, places.shape[1]

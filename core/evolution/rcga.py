@@ -6,7 +6,6 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from core.compiled import inner
 from core.evolution.breeding import (
     Crossover,
     Mutation,
@@ -16,7 +15,7 @@ from core.evolution.breeding import (
     cross_linear,
     mutated,
 )
-from core.evolution.chance import Picks, Stream, pick_distinct, uniform
+from core.evolution.chance import Picks, Stream, pick_distinct, roll, uniform
 from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on, share_used
 from core.evolution.linking import lean_kernel
 from core.evolution.members import (
@@ -31,6 +30,7 @@ from core.evolution.members import (
     scored,
 )
 from core.evolution.settings import SearchSettings
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats, Ints
 from core.model.base import Choice, Fraction, Range
 from core.model.settings import Algorithm
@@ -105,6 +105,8 @@ class Breeding(NamedTuple):
     laplace_scale: float
     mutation_scale: float
     """Gaussian's scale, or Nonuniform's decay."""
+    dice: Floats
+    """A column a pair: a row a gene, then rows for selection, and a last one for whether the pair crosses."""
     entrants: Picks
     parents: Picks
     crosses: Flags
@@ -118,6 +120,8 @@ class Breeding(NamedTuple):
 def equip(settings: RCGASettings, search: Search) -> Breeding:
     genes, pairs, width = search.box.shape[1], settings.pairs, settings.batch_size
     born, mutants = np.zeros((2, genes, width))
+    entrants = 4 if settings.selection is Selection.TOURNAMENT4 else 2
+    selection_dice = 1 if settings.selection is Selection.RANDOM2 else 2 * entrants
     return Breeding(
         selection=settings.selection.code,
         crossover=settings.crossover.code,
@@ -127,7 +131,8 @@ def equip(settings: RCGASettings, search: Search) -> Breeding:
         mutation_rate=settings.mutation_rate,
         laplace_scale=settings.laplace_scale,
         mutation_scale=settings.gaussian_scale if settings.mutation is Mutation.GAUSSIAN else settings.nonuniform_decay,
-        entrants=np.empty((4 if settings.selection is Selection.TOURNAMENT4 else 2, pairs), np.uint32),
+        dice=np.empty((genes + selection_dice + 1, pairs)),
+        entrants=np.empty((entrants, pairs), np.uint32),
         parents=np.empty((2, pairs), np.uint32),
         crosses=np.empty(pairs, np.bool_),
         born=born,
@@ -137,21 +142,21 @@ def equip(settings: RCGASettings, search: Search) -> Breeding:
     )
 
 
-@inner
-def _select(stream: Stream, population: Floats, ga: Breeding, iteration: int) -> None:
+@vectorised
+def _select(population: Floats, ga: Breeding, iteration: int) -> None:
     """Random2 takes the members in turn, going on from where the last generation stopped."""
-    count, pairs = population.shape[1], len(ga.crosses)
+    genes, count, pairs = len(ga.born), population.shape[1], len(ga.crosses)
     if ga.selection == _RANDOM2:
         first = iteration * pairs % count
         for pair in range(pairs):
             ga.parents[0, pair] = first + pair - count * (first + pair >= count)
-        pick_distinct(stream, ga.parents, 1, count)
+        pick_distinct(ga.dice[genes:], ga.parents, 1, count)
     else:
         for side in range(2):
-            hold_tournaments(stream, population, ga.entrants, ga.parents[side])
+            hold_tournaments(ga.dice[genes + side * len(ga.entrants) :], population, ga.entrants, ga.parents[side])
 
 
-@inner
+@vectorised
 def _keep_best_two(children: Floats, born: Floats, pairs: int) -> None:
     """Wright's third child takes the place of the worse of the other two, unless it is worse still."""
     for pair in range(pairs):
@@ -160,19 +165,19 @@ def _keep_best_two(children: Floats, born: Floats, pairs: int) -> None:
             copy_member(born, pair + 2 * pairs, born, worse)
 
 
-@inner
-def _spare_some(stream: Stream, population: Floats, ga: Breeding) -> None:
+@vectorised
+def _spare_some(population: Floats, ga: Breeding) -> None:
     """Pairs that do not cross have copies of themselves as children."""
     pairs = len(ga.crosses)
     for pair in range(pairs):
-        ga.crosses[pair] = uniform(stream) < ga.crossover_rate
+        ga.crosses[pair] = ga.dice[-1, pair] < ga.crossover_rate
         if not ga.crosses[pair]:
             for gene in range(len(ga.born)):
                 ga.born[gene, pair] = population[gene, ga.parents[0, pair]]
                 ga.born[gene, pair + pairs] = population[gene, ga.parents[1, pair]]
 
 
-@inner
+@vectorised
 def _mutate(stream: Stream, box: Floats, ga: Breeding, used: float) -> None:
     """The gaps between mutated genes are geometric, so one draw finds the next and the rest need none."""
     genes, count = len(ga.born), len(ga.places)
@@ -185,12 +190,13 @@ def _mutate(stream: Stream, box: Floats, ga: Breeding, used: float) -> None:
         position += 1 + np.floor(math.log(1 - uniform(stream)) / decay)
         if position >= genes * count:
             break
-        gene, child = int(position) // count, int(position) % count
+        gene = int(position / count)
+        child = int(position) - gene * count
         value = ga.born[gene, child]
         ga.mutants[gene, child] = mutated(stream, ga.mutation, value, box[0, gene], box[1, gene], strength)
 
 
-@inner
+@vectorised
 def _survive(survival: int, population: Floats, children: Floats, places: Ints, spare: Floats) -> None:
     if survival == _ELITE_NP:
         keep_best(population, children, places, spare)
@@ -211,18 +217,19 @@ def _survive(survival: int, population: Floats, children: Floats, places: Ints, 
 def evolve(search: Search, ga: Breeding) -> None:
     population, stream, course, pairs = search.population, search.stream, search.course, len(ga.crosses)
     while goes_on(course):
-        _select(stream, population, ga, course.counts[ITERATION])
+        roll(stream, ga.dice)
+        _select(population, ga, course.counts[ITERATION])
         if ga.crossover == _ARITHMETIC:
-            cross_arithmetic(stream, population, ga.parents, ga.born)
+            cross_arithmetic(ga.dice, population, ga.parents, ga.born)
         elif ga.crossover == _LAPLACE:
-            cross_laplace(stream, population, ga.parents, ga.born, ga.laplace_scale)
+            cross_laplace(ga.dice, population, ga.parents, ga.born, ga.laplace_scale)
         elif ga.crossover == _LINEAR:
             cross_linear(population, ga.parents, ga.born)
             evaluate(search, ga.born, ga.children, 3 * pairs, 0.0)
             _keep_best_two(ga.children, ga.born, pairs)
         else:
             cross_heuristic(stream, population, ga.parents, ga.born, search.box)
-        _spare_some(stream, population, ga)
+        _spare_some(population, ga)
         _mutate(stream, search.box, ga, share_used(course))
         evaluate(search, ga.mutants, ga.children, len(ga.places), 0.0)
         _survive(ga.survival, population, ga.children, ga.places, course.spare)

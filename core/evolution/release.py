@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from core.compiled import inner
 from core.evolution.linking import linked
 from core.evolution.members import FITNESS, IMBALANCE, clamp
 from core.evolution.penalty import has_rules, penalise_rules, penalise_zones
 from core.evolution.problem import CEILING, FLOOR, NO_SITE, POWER, TAKEN, WATER, Problem, Scratch, Site
 from core.evolution.repair import ROUNDING, confine, recommit, share_out, switch_units, tally
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats
 from core.model.conditions import Conditions
 from core.physics.arrays import plant_arrays
 from core.physics.outcome import bands_of, head_at
-from core.physics.pieces import COEFFICIENTS, END, START, piece_power
+from core.physics.pieces import COEFFICIENTS, END, START
 from core.physics.rules import CONDENSING, MAINTENANCE, rules_of
 from core.physics.tables import FULL_FLOW, HIGH_FLOW, LOW_FLOW, tabulate
 
-_PIECE = WATER + 1
+_PIECE, _OFFSET = WATER + 1, WATER + 2
 
 
 def release_problem(conditions: Conditions) -> Problem:
@@ -46,33 +46,55 @@ def release_problem(conditions: Conditions) -> Problem:
     return Problem(score_release, np.array([np.zeros_like(tops), tops]), site, np.concatenate(bands), leaks)
 
 
-@inner
-def _generate(site: Site, scratch: Scratch, members: Floats, count: int) -> None:
+@vectorised
+def _read_curve(pieces: Floats, flows: Floats, found: Floats, offsets: Floats, powers: Floats) -> None:
+    """A unit's power at many flows: find each one's piece, then Horner's rule, a coefficient at a time."""
+    for member in range(len(flows)):
+        found[member] = powers[member] = 0.0
+    for piece in range(len(pieces) - 1):
+        for member in range(len(flows)):
+            found[member] += 1.0 if flows[member] > pieces[piece, END] else 0.0
+    for member in range(len(flows)):
+        offsets[member] = flows[member] - pieces[np.uint64(found[member]), START]
+    for column in range(pieces.shape[1] - 1, END, -1):
+        coefficients = pieces[:, column]
+        for member in range(len(flows)):
+            powers[member] = powers[member] * offsets[member] + coefficients[np.uint64(found[member])]
+
+
+@vectorised
+def _generate(site: Site, units: Floats, totals: Floats, members: Floats, count: int) -> None:
     """Each unit's power on its true curve, and their sum less what condensers draw."""
-    pieces, powers, passed, draw = site.pieces, scratch.units[POWER], scratch.totals[_PIECE], 0.0
-    for unit in range(len(powers)):
-        draw += site.rules.draws[unit]
     for member in range(count):
-        members[FITNESS, member] = -draw
-    for unit in range(len(powers)):
-        first, last = site.first_piece[unit], site.first_piece[unit + 1] - 1
-        if (first == last) & (pieces.shape[1] == COEFFICIENTS + 2):
-            start, base, slope = pieces[first, START], pieces[first, COEFFICIENTS], pieces[first, COEFFICIENTS + 1]
+        members[FITNESS, member] = 0.0
+    for unit in range(units.shape[1]):
+        pieces, draw = site.pieces[site.first_piece[unit] : site.first_piece[unit + 1]], site.rules.draws[unit]
+        flows, powers = members[unit], units[POWER, unit]
+        if (len(pieces) == 1) & (pieces.shape[1] == COEFFICIENTS + 2):
+            start, base, slope = pieces[0, START], pieces[0, COEFFICIENTS], pieces[0, COEFFICIENTS + 1]
             for member in range(count):
-                powers[unit, member] = base + slope * (members[unit, member] - start)
-        elif first <= last:
-            for member in range(count):
-                passed[member] = first
-            for piece in range(first, last):
-                end = pieces[piece, END]
-                for member in range(count):
-                    passed[member] += members[unit, member] > end
-            for member in range(count):
-                powers[unit, member] = piece_power(pieces, np.uint64(passed[member]), members[unit, member])
+                powers[member] = base + slope * (flows[member] - start)
+        elif len(pieces):
+            _read_curve(pieces, flows[:count], totals[_PIECE], totals[_OFFSET], powers)
         for member in range(count):
-            power = powers[unit, member]
-            powers[unit, member] = power = power if members[unit, member] > 0 else 0.0
-            members[FITNESS, member] += power
+            power = powers[member]
+            powers[member] = power = power if flows[member] > 0 else 0.0
+            members[FITNESS, member] += power - draw
+
+
+@vectorised
+def _allot_water(totals: Floats, spills: Floats, release: float, count: int) -> None:
+    """Too much water closes the outlet before it lowers the units. Too little raises the units first."""
+    for member in range(count):
+        totals[WATER, member] = release - clamp(release - totals[TAKEN, member], 0.0, spills[member])
+
+
+@vectorised
+def _count_misfits(totals: Floats, least: float, most: float, count: int) -> int:
+    misfits = 0
+    for member in range(count):
+        misfits += (totals[FLOOR, member] > most) | (totals[CEILING, member] < least)
+    return misfits
 
 
 @linked
@@ -84,15 +106,12 @@ def score_release(site: Site, scratch: Scratch, points: Floats, members: Floats,
         confine(site.first_band, scratch, count)
     tally(units, totals, members, count)
     if balance:
-        least, most, changed = release * (1 - ROUNDING) - capacity, release * (1 + ROUNDING), False
-        for member in range(count):
-            if (totals[FLOOR, member] > most) | (totals[CEILING, member] < least):
-                changed |= recommit(rules, scratch, points, member, least, most)
-        if changed:
+        least, most = release * (1 - ROUNDING) - capacity, release * (1 + ROUNDING)
+        if _count_misfits(totals, least, most, count):
+            for member in range(count):
+                recommit(rules, scratch, points, member, least, most)
             tally(units, totals, members, count)
-        for member in range(count):
-            # Too much water closes the outlet before it lowers the units. Too little raises the units first.
-            totals[WATER, member] = release - clamp(release - totals[TAKEN, member], 0.0, points[outlet, member])
+        _allot_water(totals, points[outlet], release, count)
         share_out(units, totals, members, count)
     scale = 1 / release if release > 0 else 1.0
     for member in range(count):
@@ -100,7 +119,7 @@ def score_release(site: Site, scratch: Scratch, points: Floats, members: Floats,
         members[outlet, member] = clamp(rest, 0.0, capacity) if balance else points[outlet, member]
         missed = abs(rest - members[outlet, member]) * scale
         members[IMBALANCE, member] = missed if missed > 2 * ROUNDING else 0.0
-    _generate(site, scratch, members, count)
+    _generate(site, units, totals, members, count)
     penalise_zones(site.first_band, scratch.bands, site.flow_scale, members, count)
     if site.has_rules:
         penalise_rules(rules, site.first_band, scratch, members, count)

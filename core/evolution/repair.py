@@ -5,9 +5,10 @@ Each step runs unit by unit over all members at once. Only the rare change of ru
 
 import math
 
-from core.compiled import inlined, inner
+from core.compiled import inlined
 from core.evolution.members import clamp
 from core.evolution.problem import CEILING, FLOOR, HIGH, LEAK, LOW, TAKEN, WANTED, WATER, Scratch
+from core.evolution.vectors import vectorised
 from core.model.answer import Floats, Ints
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, LOW_FLOW
@@ -21,7 +22,7 @@ ROUNDING = 1e-12
 _RISE, _FALL = WATER + 1, WATER + 2
 
 
-@inner
+@vectorised
 def switch_units(rules: Rules, first_band: Ints, scratch: Scratch, points: Floats, count: int) -> None:
     """Read from the genes which units run. A unit is off if one before it in the preferred order is."""
     wanted, bands = scratch.units[WANTED], scratch.bands
@@ -39,7 +40,7 @@ def switch_units(rules: Rules, first_band: Ints, scratch: Scratch, points: Float
             later[member] *= earlier[member] > 0
 
 
-@inner
+@vectorised
 def confine(first_band: Ints, scratch: Scratch, count: int) -> None:
     """Set the range that each unit may move in: its limits, or with `to_edge` the nearest band."""
     units, bands = scratch.units, scratch.bands
@@ -57,7 +58,7 @@ def confine(first_band: Ints, scratch: Scratch, count: int) -> None:
                 units[HIGH, unit, member] = below if gap & (not past) & (below < high) else high
 
 
-@inner
+@vectorised
 def tally(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
     """Set each flow as near as its range allows to what is wanted, and add up TAKEN, FLOOR and CEILING."""
     for member in range(count):
@@ -83,7 +84,7 @@ def _may_switch(order: Ints, units: Floats, member: int, unit: int, start: bool)
     return True
 
 
-@inner
+@vectorised
 def recommit(rules: Rules, scratch: Scratch, points: Floats, member: int, least: float, most: float) -> bool:
     """Stop units until those left can take as little as `most`, then start units until they can take `least`.
 
@@ -113,7 +114,7 @@ def recommit(rules: Rules, scratch: Scratch, points: Floats, member: int, least:
         units[WANTED, chosen, member], changed = low * start, True
 
 
-@inner
+@vectorised
 def share_out(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
     """Bring TAKEN as near as it can come to WATER. Each running unit moves by the same share of its room."""
     for member in range(count):

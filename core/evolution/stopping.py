@@ -2,8 +2,8 @@
 
 import math
 
-from core.compiled import inner
-from core.evolution.members import FITNESS, MERIT, WORST, cut_off
+from core.compiled import inlined, inner
+from core.evolution.members import FITNESS, MERIT, cut_off
 from core.evolution.settings import Stop
 from core.model.answer import Floats
 
@@ -15,35 +15,35 @@ _POP_SD, _ELITE_SD, _ELITE_MEAN = Stop.POP_SD.code, Stop.ELITE_SD.code, Stop.ELI
 
 
 @inner
-def _moments(population: Floats, least: float, ties: int) -> tuple[float, float]:
-    """Mean and standard deviation of the members above a merit, and of `ties` members with just that merit."""
-    # Sums are taken about one of the members, so that a small spread is not lost in rounding.
-    first = 0
-    while population[MERIT, first] < least:
-        first += 1
-    origin, total, squares, count = population[FITNESS, first], 0.0, 0.0, 0
+def _moments(population: Floats, origin: float, least: float, count: int) -> tuple[float, float]:
+    """Mean and standard deviation of `count` members: those above a merit, and as many as it takes at `origin`.
+
+    Summing about a member's fitness keeps a small spread from being lost in rounding.
+    """
+    total = squares = 0.0
     for member in range(population.shape[1]):
-        tied = (population[MERIT, member] == least) & (ties > 0)
-        counts = tied | (population[MERIT, member] > least)
         offset = population[FITNESS, member] - origin
-        offset = offset if counts else 0.0
-        total, squares, count, ties = total + offset, squares + offset * offset, count + counts, ties - tied
+        offset = offset if population[MERIT, member] > least else 0.0
+        total, squares = total + offset, squares + offset * offset
     mean = total / count
     return origin + mean, math.sqrt(abs(squares / count - mean * mean))
 
 
-@inner
+@inlined
 def take_measures(rule: int, population: Floats, log: Floats, iteration: int, spare: Floats) -> None:
     """Log the population's mean and spread, and the measure that the rule holds against the tolerance."""
     count, measure = population.shape[1], math.nan
-    log[iteration, MEAN], log[iteration, SPREAD] = _moments(population, WORST, count)
+    log[iteration, MEAN], log[iteration, SPREAD] = _moments(population, population[FITNESS, 0], -math.inf, count)
     if rule == _POP_SD:
         measure = log[iteration, SPREAD]
     elif (rule == _ELITE_SD) | (rule == _ELITE_MEAN):
         for member in range(count):
             spare[member] = population[MERIT, member]
-        least, ties = cut_off(spare, count, count - count // 10)
-        log[iteration, ELITE_MEAN], measure = _moments(population, least, ties)
+        elite, last = count - count // 10, 0
+        least = cut_off(spare, count, elite)
+        for member in range(count):
+            last = member if population[MERIT, member] == least else last
+        log[iteration, ELITE_MEAN], measure = _moments(population, population[FITNESS, last], least, elite)
         if rule == _ELITE_MEAN:
             measure = abs(log[iteration, ELITE_MEAN] - log[iteration - 1, ELITE_MEAN]) if iteration else math.nan
     log[iteration, MEASURE] = measure

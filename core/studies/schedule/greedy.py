@@ -15,7 +15,7 @@ def step_by_step(periods: Periods, steps: int, before: Standing) -> list[Priced]
     chosen, running = [], before.running
     for step in range(steps):
         best = periods.best(step)
-        if ((running != EITHER) & (running != best.on)).any() and not periods.progress.cancelled:
+        if ((running != EITHER) & (running != best.on)).any():
             same = periods.answer(step, running)
             best = same if same.score >= best.score - _TIE * abs(best.score) else best
         chosen.append(best)
@@ -53,6 +53,6 @@ def _next_step(periods: Periods, spells: Spells, step: int, before: Standing) ->
         if gain > most:
             choice, most = priced.on, gain
         no_switch_repays = most >= weight * periods.best(step).score - (spells.start_cost + spells.stop_cost).min()
-        if no_switch_repays or periods.progress.cancelled:
+        if no_switch_repays:
             break
     return choice

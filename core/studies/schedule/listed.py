@@ -18,7 +18,10 @@ from core.studies.schedule.window import Best, Wages, Window
 
 MOST_LISTED = 1024
 _SLOPES = np.linspace(0, 1, 32)
-_ADDED_A_ROUND = 6
+_ADDED_A_ROUND = 2
+# Most windows are proven without branching. Past this many unit-steps, one that is not settles for near enough.
+_SMALL = 400
+_NEAR_ENOUGH = 4e-4
 
 
 def commitments_of(periods: Periods) -> Commitment | None:
@@ -35,7 +38,7 @@ def commitments_of(periods: Periods) -> Commitment | None:
     return np.array(listing)
 
 
-def _ceilings(periods: Periods, step: int, listing: Commitment) -> Floats:
+def ceilings_of(periods: Periods, step: int, listing: Commitment) -> Floats:
     """A score that each commitment cannot pass, by putting a range of prices on water. Minus infinity: unworkable."""
     outline, rules, sign = periods.outline(step), periods.rules, periods.signs[step]
     flow, power, owner = outline.flow, outline.power, outline.unit[outline.band]
@@ -82,16 +85,15 @@ class ListedWindow(Window):
         kinds = np.column_stack([periods.plant.units[:, TWIN], periods.rules.states, periods.rules.leak_shares])
         kind = np.unique(kinds, axis=0, return_inverse=True)[1]
         self._alike = np.unique(listing @ np.eye(len(kind))[kind], axis=0, return_inverse=True)[1]
-        self._gains = np.array([self._gain(row, _ceilings(periods, step, listing)) for row, step in enumerate(steps)])
+        self._gains = np.array([self._gain(row, ceilings_of(periods, step, listing)) for row, step in enumerate(steps)])
         """Less the step's own ceiling; exact once priced."""
         self._priced, self._usable, self._added = np.zeros((3, *self._gains.shape), np.bool_)
         self._links = np.array([[self.program.row(0, 0, (-1, on)) for on in row] for row in self.on])
         self._one_each = np.array([self.program.row(1, 1, (0, row[0])) for row in self.on])
-        # Until the right commitments are listed, the links may be broken at a price.
-        fine = 2 * (np.abs(self.weights * self.ceilings).max() + (spells.start_cost + spells.stop_cost).max()) + 1
+        # Until the right commitments are listed, the links may be broken for a fine.
+        self._size = float(np.abs(self.weights * self.ceilings).max()) + 1
         links = list(self._links.reshape(-1, 1))
-        breaks = [self.program.columns_in(links, -fine, entry) for entry in (1, -1)]
-        self._breaks = np.concatenate([*breaks, self.program.columns_in(list(self._one_each[:, None]), -fine * 100)])
+        self._breaks = np.concatenate([self.program.columns_in(links, 0, entry) for entry in (1, -1)])
         self._seed(np.array([periods.best(step).on for step in steps]))
 
     def _gain(self, row: int, scores: Floats) -> Floats:
@@ -138,15 +140,21 @@ class ListedWindow(Window):
     def wages(self, hint: Commitment | None) -> Wages | None:
         self._seed(hint)
         self.program.set_limits(self._breaks, 0, np.inf)
-        tiny, wages = 1e-7 * (1 + np.abs(self.weights * self.ceilings).mean()), None
-        while self.seconds_left > 0 and (relaxed := self.program.relax(self.seconds_left)):
-            self._fractions, duals = relaxed[0][self.on], relaxed[1]
-            self._broken = relaxed[0][self._breaks].max() > 1e-7
-            bills, floors = duals[self._links] @ self._listing.T, duals[self._one_each] + tiny
+        # A low fine caps the wages, whose wild first swings would otherwise have many useless commitments priced.
+        fine, wages = self._size / 500, None
+        highest_fine = 4 * (self._size + (self.spells.start_cost + self.spells.stop_cost).max())
+        self.program.set_gains(self._breaks, -fine)
+        while relaxed := self.program.relax(self.seconds_left):
+            self._fractions, duals = relaxed.values[self.on], relaxed.duals
+            self._broken = relaxed.values[self._breaks].max() > 1e-7
+            bills, floors = duals[self._links] @ self._listing.T, duals[self._one_each] + 1e-7 * self._size
             wanted = [pair for row, floor in enumerate(floors) for pair in self._most_wanted(row, bills[row], floor)]
             wages = Wages(duals[self._links], (self._gains - bills).max(axis=1) + self.weights * self.ceilings)
             if not self._add(wanted):
-                break
+                if not self._broken or fine > highest_fine:
+                    break
+                fine *= 4
+                self.program.set_gains(self._breaks, -fine)
         return wages
 
     def _improve(self, best: Best, aim: float) -> None:
@@ -160,7 +168,7 @@ class ListedWindow(Window):
         # A schedule that uses a commitment falls below the ceiling by at least that commitment's regret.
         floors = wages.surplus - self.weights * self.ceilings
         costs = floors[:, None] + wages.units @ self._listing.T
-        room = 4 * len(self.steps)
+        room, aim = 4 * len(self.steps), aim if self.on.size <= _SMALL else max(aim, _NEAR_ENOUGH)
         while not self.settled(best, aim):
             regrets = np.where(self._added | (self._priced & ~self._usable), np.inf, costs - self._gains).ravel()
             nearest = np.argsort(regrets, kind="stable")[:room]

@@ -11,12 +11,14 @@ from core.model.answer import PROOF_TOLERANCE, Floats, Ints
 from core.physics.rules import AVAILABLE, MUST_RUN
 from core.studies.schedule.outline import Outline
 from core.studies.schedule.periods import Periods
+from core.studies.schedule.program import Relaxed
 from core.studies.schedule.spells import Commitment, Spells
 from core.studies.schedule.window import Best, Wages, Window
 
 # Up to this many unit-steps a proof is cheap. Beyond, nearly identical units make the last hundredths cost minutes.
 _SMALL = 150
-_NEAR_ENOUGH = 8e-4
+_NEAR_ENOUGH = 9e-4
+_WHOLE = 1e-6
 
 
 class OutlinedWindow(Window):
@@ -72,14 +74,18 @@ class OutlinedWindow(Window):
             program.row(-np.inf, standby.sum() - rules.non_spinning, (standby, running))
 
     def wages(self, hint: Commitment | None) -> Wages | None:
-        if self.seconds_left <= 0 or (relaxed := self.program.relax(self.seconds_left)) is None:
+        if (relaxed := self.program.relax(self.seconds_left)) is None:
             return None
-        values, wages = relaxed[0], relaxed[1][self._links]
+        values, wages = relaxed.values, relaxed.duals[self._links]
         # By duality each step's own part of the solution is its best answer to these wages.
         gains = self.weights * (self.ceilings - values[self._losses])
         return Wages(wages, gains - (wages * values[self._running]).sum(axis=1))
 
     def _improve(self, best: Best, aim: float) -> None:
+        self._round_off(best, aim)
+        # A window among others has no use for a closer bound of its own, which is most of what the search brings.
+        if best.on is not None and len(self.steps) < self.periods.series.steps:
+            return
         gap = aim * 0.7
         while not self.settled(best, aim):
             solution = self.search(best, gap)
@@ -89,6 +95,43 @@ class OutlinedWindow(Window):
             if not self._cut_back(solution.values) and gap < aim / 10:
                 return
             gap *= 0.5
+
+    def _round_off(self, best: Best, aim: float) -> None:
+        """Good commitments near the fractional one. Among nearly identical units HiGHS is slow to find its own."""
+        if (root := self.program.relax(self.seconds_left)) is None:
+            return
+        best.bound = min(best.bound, root.objective)
+        seen = [root.values[self.on]]
+        for careful in (False, True):
+            if not self.settled(best, aim / 2) and (dived := self._dive(root, careful)) is not None:
+                seen.append(dived.values[self.on])
+                self.offer(best, seen[-1] > 0.5)
+            self.program.set_limits(self.on, *self.limits)
+        if best.on is not None and not self.settled(best, aim):
+            # Search only where they disagree.
+            seen.append(best.on.astype(np.float64))
+            self.program.set_limits(self.on, np.min(seen, axis=0) > 1 - _WHOLE, np.max(seen, axis=0) > _WHOLE)
+            self.search(best, aim / 3, nodes=1)
+            self.program.set_limits(self.on, *self.limits)
+
+    def _dive(self, relaxed: Relaxed, careful: bool) -> Relaxed | None:
+        """Settle fractions one by one: the nearest to whole by rounding, or with care the weightiest both ways."""
+        sizes = self.periods.outline(self.steps[0]).capability + _WHOLE
+        while True:
+            shares = relaxed.values[self.on]
+            doubt = np.minimum(shares, 1 - shares)
+            if doubt.max() < _WHOLE:
+                return relaxed
+            at = int(np.where(doubt < _WHOLE, -np.inf, doubt * sizes if careful else -doubt).argmax())
+            column, nearest, trials = self.on.ravel()[at : at + 1], round(shares.flat[at]), {}
+            for value in (nearest, 1 - nearest):
+                if careful or not trials:
+                    self.program.set_limits(column, value, value)
+                    trials |= {value: trial} if (trial := self.program.relax(self.seconds_left)) else {}
+            if not trials:
+                return None
+            value, relaxed = max(trials.items(), key=lambda pair: pair[1].objective)
+            self.program.set_limits(column, value, value)
 
     def _cut_back(self, values: Floats) -> bool:
         """Tell the programme the truth about the commitments that it chose. Says whether any of it was news."""

@@ -11,12 +11,23 @@ from numpy.typing import ArrayLike
 from core.model.answer import Floats, Ints
 
 _Status = highspy.HighsModelStatus
+_CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+
+Watch = Callable[[float, float], bool]
+"""Is told the best objective and the bound as they move, and answers whether to stop."""
 
 
 class Solution(NamedTuple):
     values: Floats | None
     bound: float
     """What the objective cannot pass: minus infinity if there is no solution, and infinity if nothing is known."""
+
+
+class Relaxed(NamedTuple):
+    objective: float
+    values: Floats
+    duals: Floats
+    """Of the rows."""
 
 
 def _spread(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
@@ -28,7 +39,7 @@ class Program:
 
     def __init__(self, offset: float) -> None:
         self._highs = highspy.Highs()
-        self._set(output_flag=False, threads=1)
+        self._set(output_flag=False, threads=1, mip_pool_soft_limit=100)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._highs.changeObjectiveOffset(offset)
         self._rows: list[tuple[float, float, Ints, Floats]] = []
@@ -80,24 +91,26 @@ class Program:
         kinds = np.full(columns.size, highspy.HighsVarType.kInteger.value, np.uint8)
         self._highs.changeColsIntegrality(columns.size, columns.ravel(), kinds)
 
-    def relax(self, seconds: float) -> tuple[Floats, Floats] | None:
-        """The columns' values and the rows' duals, with fractions allowed. None if there are none in that time."""
+    def relax(self, seconds: float) -> Relaxed | None:
+        """The optimum with fractions allowed. None if there is none in that time."""
+        if seconds <= 0:
+            return None
         self._flush()
         # HiGHS counts a linear programme's time from its first solve.
-        self._set(solve_relaxation=True, time_limit=self._highs.getRunTime() + max(seconds, 0.0))
+        self._set(solve_relaxation=True, time_limit=self._highs.getRunTime() + seconds)
         self._highs.run()
         if self._highs.getModelStatus() != _Status.kOptimal:
             return None
         solution = self._highs.getSolution()
-        return np.array(solution.col_value), np.array(solution.row_dual)
+        return Relaxed(self._highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
 
     def solve(
-        self, gap: float, seconds: float, hint: tuple[Ints, ArrayLike] | None, watch: Callable[[float, float], bool]
+        self, gap: float, seconds: float, nodes: int, hint: tuple[Ints, ArrayLike] | None, watch: Watch
     ) -> Solution:
-        """`watch` is told the best objective and the bound as they move, and answers whether to stop."""
+        """Branch and bound. A hint gives some columns' values in a known solution."""
         self._flush()
         self._highs.clearSolver()
-        self._set(solve_relaxation=False, mip_rel_gap=gap, time_limit=max(seconds, 0.0))
+        self._set(solve_relaxation=False, mip_rel_gap=gap, mip_max_nodes=nodes, time_limit=max(seconds, 0.0))
         if hint is not None:
             self._highs.setSolution(hint[0].size, hint[0].ravel(), _spread(hint[1], hint[0].shape))
 
@@ -114,7 +127,5 @@ class Program:
             return Solution(None, -math.inf)
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(self._highs.getSolution().col_value) if found else None
-        searched = status == _Status.kOptimal or (
-            status in (_Status.kTimeLimit, _Status.kInterrupt) and info.simplex_iteration_count > 0
-        )
+        searched = status == _Status.kOptimal or (status in _CUT_SHORT and info.simplex_iteration_count > 0)
         return Solution(values, info.mip_dual_bound if searched and math.isfinite(info.mip_dual_bound) else math.inf)

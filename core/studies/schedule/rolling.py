@@ -19,6 +19,13 @@ OUTLINED_UNIT_STEPS = 864
 _SEARCH_SHARE = (0.2, 0.95)
 
 
+def window_shape(spells: Spells, listed: bool) -> tuple[int, int]:
+    """The steps in a window, and how many of them the next window does again."""
+    usual = LISTED_STEPS if listed else max(OUTLINED_UNIT_STEPS // len(spells.up), 24)
+    overlap = min(max(usual // 8, 2 * spells.longest), usual)
+    return max(usual, 3 * overlap), overlap
+
+
 class Planner:
     """Builds `on` from the first step forwards. Its first `reached` rows are always lawful."""
 
@@ -26,9 +33,7 @@ class Planner:
         self.periods, self.spells, self.steps = periods, spells, steps
         units, listed = len(spells.up), commitments_of(periods) is not None
         self._window_type = ListedWindow if listed else OutlinedWindow
-        usual = LISTED_STEPS if listed else max(OUTLINED_UNIT_STEPS // units, 24)
-        self.overlap = min(max(usual // 8, 2 * spells.longest), usual)
-        self.length = max(usual, 3 * self.overlap)
+        self.length, self.overlap = window_shape(spells, listed)
         self.on: Commitment = np.zeros((steps, units), np.bool_)
         self.reached = 0
         self.fallback = self.on[:0]
@@ -60,11 +65,14 @@ class Planner:
 
     def sketch(self) -> None:
         """Make the quick schedule, so that there is something to keep from the start."""
-        before, parts = self.spells.initial, [self.fallback]
+        before, guide, parts = self.spells.initial, self.fallback, [self.fallback]
         for first in range(0, self.steps, self.length):
             steps = range(first, min(first + self.length, self.steps))
             self.periods.progress.report(_SEARCH_SHARE[0] * (1 + first / self.steps) / 2, "Making a first schedule")
-            parts.append(greedy(self.periods, self.spells, steps, before, self.fallback))
+            if self.periods.progress.cancelled and not len(guide):
+                # Each step's own optimum is known already, so following it is the quickest way to the end.
+                guide = np.array([self.periods.best(step).on for step in range(self.steps)])
+            parts.append(greedy(self.periods, self.spells, steps, before, guide))
             if len(parts[-1]) < len(steps):
                 break
             before = self.spells.after(before, parts[-1])

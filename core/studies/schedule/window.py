@@ -76,7 +76,8 @@ class Window(ABC):
         self.program.set_limits(self._before, before.running == 1, before.running != 0)
         self.program.set_gains(self._before, worth)
         forced = np.where(np.arange(len(self.steps))[:, None] < before.held, before.running, EITHER)
-        self.program.set_limits(self.on, forced == 1, forced != 0)
+        self.limits = (forced == 1, forced != 0)
+        self.program.set_limits(self.on, *self.limits)
 
     @abstractmethod
     def wages(self, hint: Commitment | None) -> Wages | None:
@@ -106,7 +107,7 @@ class Window(ABC):
         if gain > best.gain:
             best.on, best.gain = on, gain
 
-    def search(self, best: Best, gap: float) -> Solution:
+    def search(self, best: Best, gap: float, nodes: int = 2**31 - 1) -> Solution:
         """Branch and bound from the best commitment so far, and offer what it finds."""
 
         def watch(gain: float, bound: float) -> bool:
@@ -115,7 +116,7 @@ class Window(ABC):
             return self.seconds_left <= 0
 
         hint = None if best.on is None else (self.on, best.on)
-        solution = self.program.solve(gap, self.seconds_left, hint, watch)
+        solution = self.program.solve(gap, self.seconds_left, nodes, hint, watch)
         if solution.values is not None:
             self.offer(best, solution.values[self.on] > 0.5)
         return solution

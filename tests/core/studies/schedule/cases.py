@@ -1,0 +1,111 @@
+"""Small schedules, and a plain dynamic programme that knows nothing of HiGHS, outlines or windows."""
+
+import math
+from datetime import datetime, timedelta
+from itertools import product
+
+import numpy as np
+
+from core.exact.fleet import Fleet
+from core.exact.optimum import meet_load, pass_release
+from core.model.conditions import RESERVE_KINDS, Operation
+from core.model.series import Series
+from core.physics.rules import rules_of
+from core.studies.schedule.scenario import ScheduleScenario
+from core.studies.schedule.solve import solve_schedule
+from tests.core.exact.random_cases import random_conditions
+
+MW_PER_FLOW = 9.81e-3 * 100
+"""For `simple_plant`, before efficiency."""
+
+
+def series_of(minutes=60, **columns):
+    count = len(next(iter(columns.values())))
+    times = [datetime(2026, 7, 1) + timedelta(minutes=minutes * step) for step in range(count)]
+    return Series(time=times, single_step_minutes=minutes, **columns)
+
+
+def simple_plant(*units, **keys):
+    """SI, with 100 m of head whatever the release. Units A, B, ... pass 10 to 50 m³/s unless told otherwise."""
+    usual = {"min_flow": 10, "max_flow": 50, "efficiency": 0.9}
+    listed = [usual | {"name": "ABCDEFGHIJKLMNOP"[index]} | unit for index, unit in enumerate(units)]
+    return {"system": "si", "elevation_range": [50, 100], "tailwater": 0, "units": listed} | keys
+
+
+def solved(plant, series, progress=None, **keys):
+    return solve_schedule(ScheduleScenario.parse({"plant": plant, "elevation": 100} | keys), series, progress)
+
+
+def pattern(schedule, unit=0):
+    return "".join("#" if on else "." for on in schedule.plan.running[:, unit])
+
+
+def random_case(seed, load_mode, steps=6):
+    rng = np.random.default_rng(seed)
+    conditions = random_conditions(rng, 3)
+    hours = rng.choice([0.25, 1, 1, 24])
+    worth = 0.1 * hours * sum(unit.rated_power for unit in conditions.plant.units) * 30
+    units = [
+        unit.replace(
+            start_cost=worth * rng.choice([0, 0.1, 1]),
+            stop_cost=worth * rng.choice([0, 0.2]),
+            min_up=hours * rng.choice([0, 1, 1.5, 3]),
+            min_down=hours * rng.choice([0, 2, 3]),
+        )
+        for unit in conditions.plant.units
+    ]
+    keys = {name: getattr(conditions, name) for name in Operation.model_fields}
+    keys["plant"] = conditions.plant.replace(units=units)
+    keys["reserves"] = conditions.reserves.replace(**{k: getattr(conditions.reserves, k) / 4 for k in RESERVE_KINDS})
+    keys["initial"] = {
+        unit.name: {"running": bool(rng.random() < 0.5), "hours": hours * rng.choice([0.5, 2, 9])}
+        for unit in units
+        if rng.random() < 0.6
+    }
+    size = sum(unit.rated_power for unit in units if conditions.state_of(unit.name) in ("available", "must_run"))
+    shares, columns = rng.uniform(0.2, 0.7, steps), {}
+    if load_mode:
+        columns["load"], keys["min_release"] = (shares * size).tolist(), size * rng.choice([0, 0, 0.4])
+    else:
+        columns |= {"release": (shares * size * 1.3).tolist(), "price": rng.choice([-20, 0, 15, 40, 90.0], steps)}
+    if rng.random() < 0.3:
+        columns["elevation"] = rng.uniform(90, 100, steps).tolist()
+    return ScheduleScenario.parse(keys), series_of(hours * 60, **{k: list(map(float, v)) for k, v in columns.items()})
+
+
+def _step_gain(scenario, series, step, running):
+    for unit, on in zip(scenario.plant.units, running, strict=True):
+        if scenario.state_of(unit.name) in (("condensing", "maintenance") if on else ("must_run",)):
+            return None
+    fleet = Fleet(scenario.plant, rules_of(scenario), np.array(running, np.int64))
+    pool = series.elevation[step] if series.elevation else scenario.elevation
+    if series.load:
+        found = meet_load(fleet, pool, series.load[step])
+        return found.dispatch and -found.dispatch.release * 3.6 * series.step_hours * scenario.water_value
+    found = pass_release(fleet, pool, series.release[step], least_power=series.price[step] < 0)
+    return found.dispatch and found.net_mw * series.price[step] * series.step_hours
+
+
+def best_by_search(scenario, series):
+    """The best gain, or None and the first step that cannot be reached. A state is each unit's (running, hours)."""
+    units, hours = scenario.plant.units, series.step_hours
+    given = [scenario.initial.get(unit.name) for unit in units]
+    beginnings = [[(one.running, one.hours)] if one else [(False, math.inf), (True, math.inf)] for one in given]
+    states = dict.fromkeys(product(*beginnings), 0.0)
+    for step in range(series.steps):
+        reached = {}
+        for running in product([False, True], repeat=len(units)):
+            if (gain := _step_gain(scenario, series, step, running)) is None:
+                continue
+            for state, so_far in states.items():
+                total, after = so_far + gain, []
+                for unit, (was, age), on in zip(units, state, running, strict=True):
+                    least = unit.min_up if was else unit.min_down
+                    if on != was:
+                        total -= math.inf if age < least else unit.start_cost if on else unit.stop_cost
+                    after.append((on, min(age + hours, least) if on == was else hours))
+                if total > reached.get(tuple(after), -math.inf):
+                    reached[tuple(after)] = total
+        if not (states := reached):
+            return None, step
+    return max(states.values()), None

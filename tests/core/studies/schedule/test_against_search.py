@@ -1,0 +1,101 @@
+"""Random plants, rules and series, by each method, against a dynamic programme."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+
+from core.model.builtin import builtin_plant
+from core.physics.arrays import plant_arrays
+from core.physics.equations import unit_power
+from core.physics.outcome import bands_of
+from core.physics.tables import tabulate
+from core.progress import Progress
+from core.studies.schedule import listed, rolling
+from core.studies.schedule.outline import outline_of
+from core.studies.schedule.periods import Periods
+from core.studies.schedule.solve import solve_schedule
+from core.studies.schedule.spells import Spells, Standing
+from tests.core.studies.schedule.cases import best_by_search, random_case
+
+SEEDS = range(24)
+
+
+@cache
+def case_and_answer(seed, load_mode):
+    case = random_case(seed, load_mode, steps=9)
+    return case, best_by_search(*case)
+
+
+@pytest.fixture(params=["listed", "outlined"])
+def method(request, monkeypatch):
+    if request.param == "outlined":
+        monkeypatch.setattr(listed, "MOST_LISTED", 0)
+
+
+def check(seed, load_mode, *, proven):
+    case, (best, first_failure) = case_and_answer(seed, load_mode)
+    schedule = solve_schedule(*case)
+    verdict, sign = schedule.verdict, -1 if load_mode else 1
+    if best is None:
+        assert (verdict.status, verdict.failed_step) == ("infeasible", first_failure), seed
+        assert f"step {first_failure + 1} " in verdict.message
+        return False
+    gain, scale = sign * schedule.plan.totals.value, max(abs(best), 1)
+    assert sign * verdict.bound >= best - 1e-6 * scale, seed
+    assert gain <= best + 5e-5 * scale, seed
+    assert verdict.status == "optimal" or not proven, seed
+    assert verdict.status == "feasible" or gain >= best - 1e-4 * scale, seed
+    return True
+
+
+@pytest.mark.parametrize("load_mode", [False, True])
+def test_one_window_proves_the_optimum_or_names_the_first_failure(method, load_mode):
+    outcomes = [check(seed, load_mode, proven=True) for seed in SEEDS]
+    assert 3 < sum(outcomes) < len(SEEDS)
+
+
+@pytest.mark.parametrize("load_mode", [False, True])
+def test_rolling_windows_stay_lawful_and_their_bound_holds(method, load_mode, monkeypatch):
+    monkeypatch.setattr(rolling, "window_shape", lambda *_: (3, 1))
+    assert sum(check(seed, load_mode, proven=False) for seed in SEEDS) > 3
+
+
+@pytest.mark.parametrize("load_mode", [False, True])
+def test_no_commitment_passes_its_ceiling(load_mode):
+    compared = 0
+    for seed in SEEDS:
+        periods = Periods(*random_case(seed, load_mode, steps=2), Progress())
+        listing = listed.commitments_of(periods)
+        for step in (step for step in range(2) if periods.best(step).dispatch):
+            for on, ceiling in zip(listing, listed.ceilings_of(periods, step, listing), strict=True):
+                score = periods.price(step, on.astype(np.int64)).score
+                assert score == -np.inf or score <= ceiling + 1e-7 * abs(score), (seed, step, on)
+                compared += score > -np.inf
+    assert compared > 30
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_an_outline_is_outside_the_true_curve_and_close_to_its_hull(sign):
+    arrays = plant_arrays(builtin_plant("glen-canyon-like"))
+    outline, tables = outline_of(arrays, [447.0], sign), tabulate(arrays, 447.0)
+    bands = [band for unit in range(8) for band in bands_of(tables, unit)]
+    for index, (unit, band) in enumerate(zip(outline.unit, bands, strict=True)):
+        corners, flows = outline.band == index, np.linspace(band[0], band[1], 300)
+        true = [sign * unit_power(arrays, unit, flow, 447.0) for flow in flows]
+        above = np.interp(flows, outline.flow[corners], outline.power[corners]) - true
+        assert -1e-9 <= above.min() < 0.03
+        assert corners.sum() <= 12
+
+
+def test_a_units_best_earnings_are_the_best_of_all_its_lawful_patterns():
+    rng = np.random.default_rng(3)
+    for _ in range(40):
+        before = Standing(rng.integers(-1, 2, 1), rng.integers(0, 3, 1))
+        before.held[before.running == -1] = 0
+        spells = Spells(*rng.integers(1, 5, (2, 1)), *rng.uniform(0, 2, (2, 1)), before)
+        wages, patterns = rng.normal(0, 2, (6, 1)), np.array(list(product([False, True], repeat=6)))[:, :, None]
+        lawful = [on for on in patterns if not spells.early_switches(on)]
+        best = max((wages * on).sum() - spells.cost(before, on) for on in lawful)
+        assert spells.best_earnings(before, wages).max() == pytest.approx(best)

@@ -4,6 +4,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from core.model.conditions import Operation, State
+from core.model.curves import read
+from core.model.measures import POWER_CONSTANT
 from core.model.series import Series
 
 FIRST_DAY = datetime(2026, 7, 6)
@@ -18,3 +21,19 @@ def example_series(peak: float, *, load_mode: bool = False, days: int = 1) -> Se
     values = tuple(float(f"{value:.3g}") for value in np.tile(_DEMAND, days) * wobble * peak / 100)
     times = tuple(FIRST_DAY + timedelta(hours=hour) for hour in range(24 * days))
     return Series(time=times, load=values) if load_mode else Series(time=times, release=values, price=_PRICES * days)
+
+
+def example_for(operation: Operation, *, load_mode: bool) -> Series:
+    """A day that works most of the units in service, yet stays clear of drowning them in tailwater."""
+    plant, pool = operation.plant, operation.pool
+    in_service = [unit for unit in plant.units if operation.state_of(unit.name) in (State.AVAILABLE, State.MUST_RUN)]
+    head = pool - float(read(plant.tailwater, 0.0))
+    most = sum(max(float(read(unit.max_flow, head)), 0.0) for unit in in_service or plant.units)
+    releases = np.linspace(0, most, 51)
+    powers = POWER_CONSTANT[plant.system] * releases * np.maximum(pool - read(plant.tailwater, releases), 0.0)
+    peak = int(0.8 * powers.argmax())
+    if not load_mode:
+        return example_series(float(releases[peak]))
+    ratings = sum(unit.max_power if isinstance(unit.max_power, float) else np.inf for unit in in_service)
+    spare = operation.reserves.spinning + operation.reserves.regulation_up + operation.reserves.non_spinning
+    return example_series(max(0.75 * min(float(powers[peak]), ratings) - spare, 0.0), load_mode=True)

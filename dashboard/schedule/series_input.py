@@ -1,0 +1,198 @@
+"""The series: an example, a file with its preview and doubts, or a table edited by hand."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from core.files.export import csv_bytes
+from core.files.series import ROLES, Doubt, Reading, read_series, series_table
+from core.model.conditions import Operation
+from core.model.errors import InputError
+from core.model.measures import Measure, System, measures
+from core.model.series import Series, time_text
+from core.studies.schedule.example import example_for
+from core.studies.schedule.result import span_text
+from core.studies.schedule.scenario import ScheduleScenario
+from dashboard.schedule.draft import ScheduleDraft, Source
+from dashboard.schedule.editing import table_editor
+from dashboard.sidebar.draft import draft, shown_measures, shown_system
+from dashboard.text import plain
+from dashboard.widgets.errors import show_error
+from dashboard.widgets.fields import bound, field_input
+
+_ROLE_HELP = {
+    "time": ("Time", "When each step starts: a date and time, or a date alone."),
+    "hour": ("Hour", "A time of day or an hour ending, where the time column has only dates."),
+    "zone": ("Time zone", "A column of zones or UTC offsets, if the file has one."),
+    "release": ("Release", "All water leaving the dam. Give this or the load."),
+    "load": ("Load", "Net generation to meet. Give this or the release."),
+    "elevation": ("Pool", "The pool's elevation at each step. Without it, the sidebar's holds."),
+    "price": ("Price", "Per MWh. Without it, one price holds throughout."),
+}
+_PRICE_ROLES = ("time", "hour", "zone", "price")
+Read = Reading | InputError
+
+
+@st.cache_resource(max_entries=8, ttl=3600, show_spinner=False)
+def _read(content: bytes, system: System, choices: dict[str, str], prices: bytes | None, answers: dict) -> Read:
+    try:
+        return read_series(content, system, choices, prices, answers)
+    except InputError as error:
+        return error
+
+
+def current_series(now: ScheduleDraft) -> tuple[Series | None, Read | None]:
+    """The series if there is one to be had, and how its files were read."""
+    sidebar, source = draft(), now.source
+    if source is None:
+        keys = {"plant": sidebar.plant, "states": sidebar.states, "reserves": sidebar.reserves}
+        example = example_for(Operation.parse(keys | sidebar.pool), load_mode=sidebar.load_mode)
+        if now.prices is None:
+            return example, None
+        source = Source("", csv_bytes(series_table(example, sidebar.plant.system)))
+    prices = (None, {}) if now.prices is None else (now.prices.content, dict(now.prices.choices))
+    reading = _read(source.content, sidebar.plant.system, dict(source.choices), *prices)
+    return None if isinstance(reading, InputError) else reading.series, reading
+
+
+def editable(series: Series, system: System) -> pd.DataFrame:
+    """With an empty column for each thing that could be added."""
+    table = series_table(series, system, shown_system()).assign(Time=list(map(time_text, series.time)))
+    optional = (measures(system, shown_system()).length.title("Pool elevation"), "Price (per MWh)")
+    return table.reindex(columns=list(dict.fromkeys([*table.columns, *optional])))
+
+
+def show_series_input(now: ScheduleDraft, series: Series | None, reading: Read | None) -> None:
+    with st.grid(2, min_column_width=300):
+        _upload(now, "source", "Releases or loads", "CSV, TSV, Excel or USGS RDB, as downloaded, or a schedule's export.")
+        _upload(now, "prices", "Prices, if in a file of their own", "They are matched to the steps by time.")
+    if isinstance(reading, InputError):
+        show_error(reading)
+    elif reading is not None:
+        if now.source is not None:
+            _show_reading(reading, now.source, ROLES if now.prices is None else ROLES[:-1], f"series.{now.revision}")
+        if now.prices is not None and reading.prices is not None:
+            _show_reading(reading.prices, now.prices, _PRICE_ROLES, f"prices.{now.revision}")
+    with st.container():
+        _show_table(now, series)
+
+
+def _replace(now: ScheduleDraft, slot: str, source: Source | None) -> None:
+    setattr(now, slot, source)
+    now.revision += 1
+
+
+def _upload(now: ScheduleDraft, slot: str, label: str, about: str) -> None:
+    key, source = f"schedule.upload.{slot}.{now.revision}", getattr(now, slot)
+
+    def uploaded() -> None:
+        if file := st.session_state[key]:
+            _replace(now, slot, Source(file.name, file.getvalue()))
+
+    with st.container(gap="xsmall"):
+        st.file_uploader(label, key=key, help=about, on_change=uploaded)
+        if source is not None:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.caption(f"Using {plain(source.name)}")
+                undo = "Back to the example" if slot == "source" else "Remove the prices"
+                st.button(undo, type="tertiary", icon=":material/undo:", on_click=_replace, args=(now, slot, None))
+
+
+def _choose(source: Source, key: str, value: str | None) -> None:
+    source.choices[key] = value or ""
+    if value and key in ("release", "load"):
+        source.choices["load" if key == "release" else "release"] = ""
+
+
+def _show_reading(reading: Reading, source: Source, roles: tuple[str, ...], key: str) -> None:
+    with st.container():
+        if source.table is not None:
+            for doubt in reading.doubts:
+                _show_doubt(doubt, source, key)
+            return
+        with st.container(border=True):
+            st.markdown(f"**How {plain(source.name)} is read**")
+            for doubt in reading.doubts:
+                if doubt.chosen is None:
+                    _show_doubt(doubt, source, key)
+            with st.grid(len(roles), min_column_width=125, gap="xsmall"):
+                for role in roles:
+                    _column_choice(reading, source, role, key)
+            if reading.notes:
+                st.caption(plain("\n".join(reading.notes)))
+            if settled := [doubt for doubt in reading.doubts if doubt.chosen is not None and doubt.key not in ROLES]:
+                with st.expander("Read it another way"):
+                    for doubt in settled:
+                        _show_doubt(doubt, source, key)
+            st.dataframe(reading.preview, height=178, alt="The file's first rows")
+
+
+def _column_choice(reading: Reading, source: Source, role: str, key: str) -> None:
+    label, about = _ROLE_HELP[role]
+    bound(
+        st.selectbox,
+        f"{label} column",
+        reading.columns.get(role, ""),
+        partial(_choose, source, role),
+        key=f"{key}.column.{role}",
+        options=["", *reading.headers],
+        format_func=lambda header: header or "None",
+        help=about,
+    )
+
+
+def _show_doubt(doubt: Doubt, source: Source, key: str) -> None:
+    if doubt.chosen is None:
+        st.warning(plain(doubt.message), icon=":material/help:")
+    if doubt.ways:
+        labels = dict(doubt.ways)
+        bound(
+            st.radio if len(labels) <= 8 else st.selectbox,
+            plain(doubt.message),
+            doubt.chosen,
+            partial(_choose, source, doubt.key),
+            key=f"{key}.doubt.{doubt.key}",
+            options=list(labels),
+            index=None,
+            format_func=lambda value: plain(labels[value]) if len(labels) <= 8 else labels[value],
+            label_visibility="collapsed" if doubt.chosen is None else "visible",
+        )
+
+
+def _show_table(now: ScheduleDraft, series: Series | None) -> None:
+    sidebar = draft()
+    kept = None if now.source is None else now.source.table
+    table = kept if series is None else editable(series, sidebar.plant.system)
+    if table is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if now.source is None:
+            goals = {False: "Releases", True: "Loads"}
+            options = {"options": list(goals), "format_func": goals.get, "required": True, "key": "schedule.goal"}
+            on_edit = partial(setattr, sidebar, "load_mode")
+            bound(st.segmented_control, "Example day of", sidebar.load_mode, on_edit, **options)
+        if series is not None:
+            _worth_input(now, series)
+            st.caption(f"{span_text(series)}. Edit any cell, or paste rows from a spreadsheet.")
+
+    def edited(table: pd.DataFrame) -> None:
+        answers = now.source.choices if now.source is not None and now.source.table is not None else {}
+        now.source, now.prices = Source.of_table("your edited table", table, answers), None
+
+    # Until it is edited, the series follows the sidebar and the answers above, and the editor must follow it.
+    if now.source is None or now.source.table is None:
+        st.session_state["schedule.began_with"] = hash((series, shown_system()))
+    formats = {name: st.column_config.NumberColumn(format="localized") for name in table.columns[1:]}
+    key = f"schedule.series.{now.revision}.{st.session_state.get('schedule.began_with')}"
+    table_editor(table, edited, key=key, num_rows="dynamic", column_config=formats, alt="The series")
+
+
+def _worth_input(now: ScheduleDraft, series: Series) -> None:
+    if not series.load_mode and series.price is not None:
+        return
+    name, water = "water_value" if series.load_mode else "price", shown_measures(draft().plant).water
+    per = Measure(f"per {water.unit}", 2, 1 / water.factor) if series.load_mode else Measure("per MWh", 2)
+    value = now.settings.get(name, ScheduleScenario.model_fields[name].default)
+    on_edit = partial(now.settings.__setitem__, name)
+    field_input(ScheduleScenario, name, value, on_edit, key=f"schedule.{name}", measure=per, required=True, width=200)

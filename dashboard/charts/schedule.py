@@ -25,7 +25,7 @@ MOST_POINTS = 400
 
 _COLUMNS = ["part", "name", "start", "end", "low", "high", "colour", "step", "text"]
 # Fixed room for the axes, so that charts above one another line up.
-_LEFT, _RIGHT = 58, 58
+_LEFT, _RIGHT, _TITLE = 68, 68, 14
 _TICK_LABEL = (
     "utchours(datum.value) || utcminutes(datum.value) ? utcFormat(datum.value, '%H:%M')"
     " : utcFormat(datum.value, '%-d %b')"
@@ -137,7 +137,15 @@ def reserves_chart(stretch: Stretch) -> FilledChart:
 
 def _only(part: str) -> Any:
     ticks = alt.ExprRef("max(2, width / 90)")
-    axis = alt.Axis(labelExpr=_TICK_LABEL, tickCount=ticks, grid=False, ticks=True, labelFlush=True, labelOverlap=True)
+    axis = alt.Axis(
+        labelExpr=_TICK_LABEL,
+        tickCount=ticks,
+        grid=False,
+        ticks=True,
+        labelFlush=True,
+        labelOverlap=True,
+        labelPadding=3,
+    )
     times = alt.X("start:T", title=None, axis=axis, scale=alt.Scale(type="utc", nice=False))
     return alt.Chart().transform_filter(alt.datum.part == part).encode(x=times)
 
@@ -146,8 +154,10 @@ def _axis(room: int, **options: Any) -> alt.Axis:
     return alt.Axis(minExtent=room, maxExtent=room, **options)
 
 
-def _figures(title: str, room: int = _LEFT - 14, **options: Any) -> alt.Y:
-    return alt.Y("high:Q", title=title, axis=_axis(room, format=",~f", tickCount=4, titlePadding=2, **options))
+def _figures(title: str, room: int = _LEFT - _TITLE, **options: Any) -> alt.Y:
+    return alt.Y(
+        "high:Q", title=title, axis=_axis(room, format=",~f", tickCount=4, titlePadding=2, labelPadding=4, **options)
+    )
 
 
 def _stacked(height: int, *layers: Any, right: int = _RIGHT) -> Any:
@@ -167,11 +177,18 @@ _OWN_COLOUR = alt.Color("colour:N", scale=None)
 
 def _commitment(units: int) -> alt.TopLevelMixin:
     pitch = 26 if units <= 4 else 20 if units <= 10 else 14
-    names = _axis(_LEFT, labelExpr="slice(datum.label, 4)", labelColor=INK, labelLimit=_LEFT - 4, labelOverlap=False)
+    names = _axis(
+        _LEFT,
+        labelExpr="slice(datum.label, 4)",
+        labelColor=INK,
+        labelLimit=_LEFT - 8,
+        labelOverlap=False,
+        labelFlush=False,
+    )
     row = alt.Y("name:N", title=None, axis=names)
-    bar = {"height": pitch * 0.72, "cornerRadius": 2}
+    bar = {"height": pitch * 0.66, "cornerRadius": 2}
     return _stacked(
-        units * pitch + 34,
+        units * pitch + 36,
         _only("track").mark_bar(opacity=0.14, **bar).encode(x2="end:T", y=row, color=_OWN_COLOUR),
         _only("spell").mark_bar(**bar).encode(x2="end:T", y=row, color=_OWN_COLOUR),
         _only("start").mark_point(shape="triangle-right", filled=True, color=INK, opacity=1, size=45).encode(y=row),
@@ -186,13 +203,19 @@ def _generation(release_title: str | None) -> alt.TopLevelMixin:
     target = _only("target").mark_line(interpolate="step-after", color=INK, strokeWidth=1.6)
     if release_title is None:
         return _stacked(220, units, target.encode(y=power))
-    target = target.encode(y=_figures(release_title, _RIGHT - 14, orient="right", grid=False))
+    target = target.encode(y=_figures(release_title, _RIGHT - _TITLE, orient="right", grid=False))
     return _stacked(220, units, target, right=0).resolve_scale(y="independent")
 
 
 def _lines(title: str, names: tuple[str, ...]) -> alt.TopLevelMixin:
     columns = alt.ExprRef("width < 420 ? 2 : 4")
-    legend = legend_below(symbolType="stroke", columns=columns, offset=6) if len(names) > 1 else None
+    legend = (
+        legend_below(
+            symbolType="stroke", symbolOpacity=1, symbolSize=400, symbolStrokeWidth=2, columns=columns, offset=6
+        )
+        if len(names) > 1
+        else None
+    )
     colour = alt.Color("name:N", scale=alt.Scale(domain=list(names), range=list(SERIES)), legend=legend)
     dash = alt.StrokeDash("name:N", scale=alt.Scale(domain=list(names), range=list(map(list, DASHES))), legend=legend)
     lines = _only("line").mark_line(interpolate="step-after", strokeWidth=1.8)

@@ -31,6 +31,12 @@ VIEWS = {
         "dashboard.experiments.stored:edit",
         "dashboard.experiments.stored:compare",
     ),
+    "schedule": View(
+        "calendar_month",
+        "dashboard.schedule.stored:show",
+        "dashboard.schedule.stored:edit",
+        "dashboard.schedule.stored:compare",
+    ),
     "comparison": View("compare_arrows", "dashboard.library.kinds:show_comparison"),
     "plant": View("factory", "dashboard.plants.stored:show", "dashboard.plants.stored:edit"),
 }

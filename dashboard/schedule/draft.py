@@ -22,7 +22,7 @@ from dashboard.text import plain
 
 START_RULES = ("start_cost", "stop_cost", "min_up", "min_down")
 SETTINGS = ("price", "water_value", "time_limit")
-_ASSUMED_COST_PER_MW = 3
+_ASSUMED_COST_PER_MW = 0.3
 
 
 @dataclass
@@ -82,7 +82,7 @@ def assumed_rules(plant: Plant) -> dict[str, dict[str, float]] | None:
     """The report's plants come without start rules, and without any there is nothing to schedule."""
     if builtin_name(plant) is None or any(any(rules.values()) for rules in own_rules(plant).values()):
         return None
-    costs = (round(_ASSUMED_COST_PER_MW * rating, -1) for rating in rated_powers(plant))
+    costs = (round(_ASSUMED_COST_PER_MW * rating / 5) * 5.0 for rating in rated_powers(plant))
     pairs = zip(plant.unit_names, costs, strict=True)
     return {name: dict(zip(START_RULES, (cost, 0.0, 3.0, 2.0), strict=True)) for name, cost in pairs}
 

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from core.files.export import csv_bytes
-from core.files.series import ROLES, Doubt, Reading, read_series, series_table
+from core.files.series import ROLES, Reading, read_series, series_table
 from core.model.conditions import Operation
 from core.model.errors import InputError
 from core.model.measures import Measure, System, measures
@@ -16,20 +16,12 @@ from core.studies.schedule.result import span_text
 from core.studies.schedule.scenario import ScheduleScenario
 from dashboard.schedule.draft import ScheduleDraft, Source
 from dashboard.schedule.editing import table_editor
+from dashboard.schedule.preview import show_reading
 from dashboard.sidebar.draft import draft, shown_measures, shown_system
 from dashboard.text import plain
 from dashboard.widgets.errors import show_error
 from dashboard.widgets.fields import bound, field_input
 
-_ROLE_HELP = {
-    "time": ("Time", "When each step starts: a date and time, or a date alone."),
-    "hour": ("Hour", "A time of day or an hour ending, where the time column has only dates."),
-    "zone": ("Time zone", "A column of zones or UTC offsets, if the file has one."),
-    "release": ("Release", "All water leaving the dam. Give this or the load."),
-    "load": ("Load", "Net generation to meet. Give this or the release."),
-    "elevation": ("Pool", "The pool's elevation at each step. Without it, the sidebar's holds."),
-    "price": ("Price", "Per MWh. Without it, one price holds throughout."),
-}
 _PRICE_ROLES = ("time", "hour", "zone", "price")
 Read = Reading | InputError
 
@@ -65,15 +57,18 @@ def editable(series: Series, system: System) -> pd.DataFrame:
 
 def show_series_input(now: ScheduleDraft, series: Series | None, reading: Read | None) -> None:
     with st.grid(2, min_column_width=300):
-        _upload(now, "source", "Releases or loads", "CSV, TSV, Excel or USGS RDB, as downloaded, or a schedule's export.")
+        _upload(
+            now, "source", "Releases or loads", "CSV, TSV, Excel or USGS RDB, as downloaded, or a schedule's export."
+        )
         _upload(now, "prices", "Prices, if in a file of their own", "They are matched to the steps by time.")
-    if isinstance(reading, InputError):
-        show_error(reading)
-    elif reading is not None:
-        if now.source is not None:
-            _show_reading(reading, now.source, ROLES if now.prices is None else ROLES[:-1], f"series.{now.revision}")
-        if now.prices is not None and reading.prices is not None:
-            _show_reading(reading.prices, now.prices, _PRICE_ROLES, f"prices.{now.revision}")
+    with st.container():
+        if isinstance(reading, InputError):
+            show_error(reading)
+        elif reading is not None:
+            if now.source is not None:
+                show_reading(reading, now.source, ROLES if now.prices is None else ROLES[:-1], f"series.{now.revision}")
+            if now.prices is not None and reading.prices is not None:
+                show_reading(reading.prices, now.prices, _PRICE_ROLES, f"prices.{now.revision}")
     with st.container():
         _show_table(now, series)
 
@@ -99,67 +94,6 @@ def _upload(now: ScheduleDraft, slot: str, label: str, about: str) -> None:
                 st.button(undo, type="tertiary", icon=":material/undo:", on_click=_replace, args=(now, slot, None))
 
 
-def _choose(source: Source, key: str, value: str | None) -> None:
-    source.choices[key] = value or ""
-    if value and key in ("release", "load"):
-        source.choices["load" if key == "release" else "release"] = ""
-
-
-def _show_reading(reading: Reading, source: Source, roles: tuple[str, ...], key: str) -> None:
-    with st.container():
-        if source.table is not None:
-            for doubt in reading.doubts:
-                _show_doubt(doubt, source, key)
-            return
-        with st.container(border=True):
-            st.markdown(f"**How {plain(source.name)} is read**")
-            for doubt in reading.doubts:
-                if doubt.chosen is None:
-                    _show_doubt(doubt, source, key)
-            with st.grid(len(roles), min_column_width=125, gap="xsmall"):
-                for role in roles:
-                    _column_choice(reading, source, role, key)
-            if reading.notes:
-                st.caption(plain("\n".join(reading.notes)))
-            if settled := [doubt for doubt in reading.doubts if doubt.chosen is not None and doubt.key not in ROLES]:
-                with st.expander("Read it another way"):
-                    for doubt in settled:
-                        _show_doubt(doubt, source, key)
-            st.dataframe(reading.preview, height=178, alt="The file's first rows")
-
-
-def _column_choice(reading: Reading, source: Source, role: str, key: str) -> None:
-    label, about = _ROLE_HELP[role]
-    bound(
-        st.selectbox,
-        f"{label} column",
-        reading.columns.get(role, ""),
-        partial(_choose, source, role),
-        key=f"{key}.column.{role}",
-        options=["", *reading.headers],
-        format_func=lambda header: header or "None",
-        help=about,
-    )
-
-
-def _show_doubt(doubt: Doubt, source: Source, key: str) -> None:
-    if doubt.chosen is None:
-        st.warning(plain(doubt.message), icon=":material/help:")
-    if doubt.ways:
-        labels = dict(doubt.ways)
-        bound(
-            st.radio if len(labels) <= 8 else st.selectbox,
-            plain(doubt.message),
-            doubt.chosen,
-            partial(_choose, source, doubt.key),
-            key=f"{key}.doubt.{doubt.key}",
-            options=list(labels),
-            index=None,
-            format_func=lambda value: plain(labels[value]) if len(labels) <= 8 else labels[value],
-            label_visibility="collapsed" if doubt.chosen is None else "visible",
-        )
-
-
 def _show_table(now: ScheduleDraft, series: Series | None) -> None:
     sidebar = draft()
     kept = None if now.source is None else now.source.table
@@ -169,9 +103,9 @@ def _show_table(now: ScheduleDraft, series: Series | None) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if now.source is None:
             goals = {False: "Releases", True: "Loads"}
-            options = {"options": list(goals), "format_func": goals.get, "required": True, "key": "schedule.goal"}
+            options = {"options": list(goals), "format_func": goals.get, "required": True}
             on_edit = partial(setattr, sidebar, "load_mode")
-            bound(st.segmented_control, "Example day of", sidebar.load_mode, on_edit, **options)
+            bound(st.segmented_control, "Example day of", sidebar.load_mode, on_edit, key="schedule.goal", **options)
         if series is not None:
             _worth_input(now, series)
             st.caption(f"{span_text(series)}. Edit any cell, or paste rows from a spreadsheet.")
@@ -195,4 +129,4 @@ def _worth_input(now: ScheduleDraft, series: Series) -> None:
     per = Measure(f"per {water.unit}", 2, 1 / water.factor) if series.load_mode else Measure("per MWh", 2)
     value = now.settings.get(name, ScheduleScenario.model_fields[name].default)
     on_edit = partial(now.settings.__setitem__, name)
-    field_input(ScheduleScenario, name, value, on_edit, key=f"schedule.{name}", measure=per, required=True, width=200)
+    field_input(ScheduleScenario, name, value, on_edit, key=f"schedule.{name}", measure=per, width=220)

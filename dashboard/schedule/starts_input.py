@@ -53,8 +53,7 @@ def show_starts_input(now: ScheduleDraft, plant: Plant) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = now.settings.get("time_limit", ScheduleScenario.model_fields["time_limit"].default)
         on_edit = partial(now.settings.__setitem__, "time_limit")
-        options: dict[str, Any] = {"key": "schedule.time_limit", "required": True, "width": 160, "step": 10.0}
-        field_input(ScheduleScenario, "time_limit", limit, on_edit, **options)
+        field_input(ScheduleScenario, "time_limit", limit, on_edit, key="schedule.time_limit", width=160, step=10.0)
         changed = starts.rules != own_rules(plant)
         st.button("Use the plant's own rules", disabled=not changed, on_click=_restore, args=(now, plant))
 

@@ -119,7 +119,9 @@ def compare(schedules: dict[str, Schedule], baseline: str) -> None:
                 show_answer(schedule)
                 continue
             totals[name] = totals_figures(schedule, schedule.plan.totals, system)
-            figures = [f"{label} {value:z,.0f}" for label, value in list(totals[name].items())[:-1] if label != "Starts"]
+            figures = [
+                f"{label} {value:z,.0f}" for label, value in list(totals[name].items())[:-1] if label != "Starts"
+            ]
             starts, gap = counted(schedule.plan.totals.starts, "start"), f"gap {gap_text(schedule.verdict.gap or 0)}"
             st.caption(" · ".join([starts, *figures, gap]))
             stretch = Stretch(schedule, measures(schedule.scenario.plant.system, system).flow)

@@ -151,7 +151,11 @@ def _show_charts(schedule: Schedule, key: str) -> None:
     drawn |= {title: charts.lines_chart(stretch, title, values) for title, values in lines.items()}
     drawn["Reserves held"] = charts.reserves_chart(stretch)
     notes = ["Bars show when each unit runs, in the colour of its generation below"]
-    notes += ["▶ is a start"] if stretch.group == 1 else [f"figures are means of {duration_text(stretch.group * series.step)}"]
+    notes += (
+        ["▶ is a start"]
+        if stretch.group == 1
+        else [f"figures are means of {duration_text(stretch.group * series.step)}"]
+    )
     notes += [f"the line is the {'load' if series.load_mode else 'release'}. Click a step to open it in Dispatch."]
     with st.container(gap="xxsmall"):
         st.caption("; ".join(notes))
@@ -172,7 +176,9 @@ def _show_steps(schedule: Schedule, key: str) -> None:
     formats: dict[str, Any] = {
         name: st.column_config.NumberColumn(format="%,.0f" if name in whole else "%,.1f") for name in table.columns[1:]
     }
-    st.caption("An empty cell is a unit that is off. Tick a row to open it in Dispatch. Downloads add flows and reserves.")
+    st.caption(
+        "An empty cell is a unit that is off. Tick a row to open it in Dispatch. Downloads add flows and reserves."
+    )
     event = st.dataframe(
         table,
         height=600 if len(table) > 30 else "content",

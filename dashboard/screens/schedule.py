@@ -1,5 +1,7 @@
 """Schedule: which units to run through a day or a week."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.model.conditions import Operation
@@ -28,8 +30,8 @@ def show() -> None:
         draft().load_mode = series.load_mode
     operation = scenario_sidebar(target=False, solver=False)
     with actions:
-        to_series = {"on_click": st.session_state.__setitem__, "args": ("schedule.view", _SERIES)}
-        st.button("Upload a series", icon=":material/upload:", type="primary", **to_series)  # type: ignore[arg-type]
+        to_series = partial(st.session_state.__setitem__, "schedule.view", _SERIES)
+        st.button("Upload a series", icon=":material/upload:", type="primary", on_click=to_series)
     answer, names = st.container(gap="xsmall"), (*VIEWS, _SERIES, _STARTS)
     tabs = dict(zip(names, st.tabs(names, key="schedule.view", on_change="rerun"), strict=True))
     view = next(name for name, tab in tabs.items() if tab.open)

@@ -11,7 +11,7 @@ from core.model.series import Series
 
 FIRST_DAY = datetime(2026, 7, 6)
 # Hour by hour: a low night, a morning ramp, a midday dip while the sun shines, and an evening peak.
-_DEMAND = (30, 26, 24, 24, 28, 42, 62, 78, 72, 55, 44, 38, 47, 40, 52, 63, 80, 94, 100, 96, 82, 64, 48, 36)
+_DEMAND = (28, 24, 22, 22, 26, 42, 62, 78, 72, 50, 33, 30, 41, 31, 33, 60, 80, 94, 100, 96, 82, 64, 44, 32)
 _PRICES = (34, 31, 29, 29, 32, 39, 52, 61, 54, 41, 33, 28, 30, 29, 36, 47, 66, 89, 104, 97, 76, 58, 46, 38)
 
 

@@ -86,7 +86,7 @@ class OutlinedWindow(Window):
         # A window among others has no use for a closer bound of its own, which is most of what the search brings.
         if best.on is not None and len(self.steps) < self.periods.series.steps:
             return
-        gap = aim * 0.7
+        gap = aim * 0.8
         while not self.settled(best, aim):
             solution = self.search(best, gap)
             best.bound = min(best.bound, solution.bound)

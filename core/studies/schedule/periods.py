@@ -55,7 +55,9 @@ class Periods:
         self.weights, self.signs = np.abs(worth), np.where(worth < 0, -1.0, 1.0)
         self._free = np.full(len(self.rules.states), EITHER)
         self._answers: dict[tuple[float, float, float, bytes], Priced] = {}
+        # Compiling must not count against a time limit.
         warm_up(self.load_mode)
+        outline_of(self.plant, [1.0], 1.0)
 
     def price(self, step: int, held: Ints) -> Priced:
         """The step's best dispatch with each unit off (0), on (1) or as it likes."""

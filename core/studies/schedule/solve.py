@@ -27,8 +27,8 @@ Findings = tuple[dict[str, Any], Plan | None]
 
 
 def solve_schedule(scenario: ScheduleScenario, series: Series, progress: Progress | None = None) -> Schedule:
-    started = time.perf_counter()
     periods = Periods(scenario, series, progress or Progress())
+    started = time.perf_counter()
     keys, plan = _solve(periods, Spells.of(scenario, series.step_hours, series.steps))
     verdict = Verdict(seconds=time.perf_counter() - started, **keys)
     return Schedule(scenario=scenario, series=series, verdict=verdict, plan=plan)

@@ -113,7 +113,7 @@ class Window(ABC):
         def watch(gain: float, bound: float) -> bool:
             if math.isfinite(gain):
                 self._report(gap_to(gain, min(bound, best.bound), load_mode=True))
-            return self.seconds_left <= 0
+            return self.seconds_left <= 0 or (best.on is not None and gap_to(best.gain, bound, load_mode=True) <= gap)
 
         hint = None if best.on is None else (self.on, best.on)
         solution = self.program.solve(gap, self.seconds_left, nodes, hint, watch)

@@ -96,7 +96,7 @@ Peer = Callable[[Objective, int, int], object]
 """Searches an objective for a number of evaluations, with a seed."""
 
 
-def _genoxide(algorithm: Any, **options: Any) -> Peer:
+def from_genoxide(algorithm: Any, **options: Any) -> Peer:
     def search(objective: Objective, evaluations: int, seed: int) -> object:
         genome = genoxide.Real(objective.bounds)
         solver = algorithm(genome, population_size=POPULATION, objective="minimize", seed=seed, **options)
@@ -105,7 +105,7 @@ def _genoxide(algorithm: Any, **options: Any) -> Peer:
     return search
 
 
-def _pygmo(algorithm: Any, per_generation: int = POPULATION, **options: Any) -> Peer:
+def from_pygmo(algorithm: Any, per_generation: int = POPULATION, **options: Any) -> Peer:
     def search(objective: Objective, evaluations: int, seed: int) -> object:
         costs, genes = objective.costs, len(objective.bounds)
 
@@ -159,25 +159,25 @@ def _scipy(objective: Objective, evaluations: int, seed: int) -> object:
 
 PEERS: dict[Algorithm, dict[str, Peer]] = {
     Algorithm.DE: {
-        "genoxide": _genoxide(genoxide.De, strategy="rand1", control={"f": 0.8, "cr": 0.3}, restarts="never"),
-        "pygmo": _pygmo(pygmo.de, F=0.8, CR=0.3, variant=7, ftol=0, xtol=0),
+        "genoxide": from_genoxide(genoxide.De, strategy="rand1", control={"f": 0.8, "cr": 0.3}, restarts="never"),
+        "pygmo": from_pygmo(pygmo.de, F=0.8, CR=0.3, variant=7, ftol=0, xtol=0),
         "SciPy": _scipy,
         "pymoo": _pymoo(DE, variant="DE/rand/1/bin", F=0.8, CR=0.3),
     },
     Algorithm.PSO: {
-        "genoxide": _genoxide(genoxide.Pso, ring=2),
-        "pygmo": _pygmo(pygmo.pso_gen),
+        "genoxide": from_genoxide(genoxide.Pso, ring=2),
+        "pygmo": from_pygmo(pygmo.pso_gen),
         "pymoo": _pymoo(PSO, adaptive=False),
     },
     Algorithm.RCGA: {
-        "genoxide": _genoxide(
+        "genoxide": from_genoxide(
             genoxide.Ga,
             select=genoxide.Tournament(2),
             crossover=genoxide.BlendCrossover(),
             mutation=genoxide.UniformMutation(rate=0.02),
         ),
-        "pygmo": _pygmo(pygmo.sga),
+        "pygmo": from_pygmo(pygmo.sga),
         "pymoo": _pymoo(GA, eliminate_duplicates=False),
     },
-    Algorithm.ABCO: {"pygmo": _pygmo(pygmo.bee_colony, 2 * POPULATION, limit=5)},
+    Algorithm.ABCO: {"pygmo": from_pygmo(pygmo.bee_colony, 2 * POPULATION, limit=5)},
 }

@@ -1,0 +1,9 @@
+"""Every benchmark, each in a process of its own so that memory figures are its alone."""
+
+import subprocess
+import sys
+
+BENCHMARKS = ("evolution", "memetic", "exact", "experiments", "sweep", "schedule", "store", "command_line", "pages")
+
+for name in sys.argv[1:] or BENCHMARKS:
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

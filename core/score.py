@@ -45,7 +45,8 @@ def _score(conditions: Conditions, flows: Floats, shown: Measure, rounding: floa
             lawful = np.clip(snapped[unit], band[LOW_FLOW], band[HIGH_FLOW])
             snapped[unit] = lawful if abs(lawful - snapped[unit]) <= rounding else snapped[unit]
     outcome = _passing(conditions, snapped)
-    leeway = rounding * np.count_nonzero(snapped)
+    # Twice, since power can rise faster than in proportion to flow.
+    leeway = 2 * rounding * np.count_nonzero(snapped)
     faults = broken_rules(outcome, conditions.load, shown, leeway=leeway)
     if not conditions.load_mode:
         optimum = optimum_of(conditions)

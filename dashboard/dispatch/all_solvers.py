@@ -20,6 +20,7 @@ from dashboard.text import gap_text, plain
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
 from dashboard.widgets.layout import show_table
+from dashboard.widgets.solver_settings import SOLVERS
 from db.solving import solve_cached
 
 
@@ -53,6 +54,7 @@ def show_all_solvers(scenario: Scenario, shown: Measures) -> None:
                 gap = "" if run.result.gap is None else f" · gap {gap_text(run.result.gap)}"
                 st.markdown(f"**{name}** · {objective_measure(run, shown).text(run.objective)}{gap}")
                 draw(dispatch_chart(run, shown.flow, extent), alt=f"The dispatch from {name}", key=f"all.{name}")
+    st.caption(SOLVERS)
     table_downloads({"Solvers": table}, f"{scenario.plant.name} solvers", key="all")
 
 

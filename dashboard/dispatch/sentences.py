@@ -15,6 +15,12 @@ def visible(amount: float, measure: Measure) -> bool:
     return round(abs(measure.shown(amount)), measure.digits) > 0
 
 
+def falls_short(run: Run) -> bool:
+    """Whether a search missed a dispatch that the exact solver has."""
+    found = run.result.gap is not None and run.result.gap <= PROOF_TOLERANCE
+    return run.optimum is not None and run.optimum.has_dispatch and not found
+
+
 def answer(run: Run, shown: Measures) -> str:
     result = run.result
     assert result.units is not None and result.net_mw is not None and result.release is not None
@@ -47,8 +53,11 @@ def holdback(run: Run, shown: Measures) -> str:
         return ""
     costly = [holdback for holdback in run.holdbacks if visible(holdback.cost, measure)]
     parts = [f"{plain(holdback.cause)}, which costs {measure.text(holdback.cost)}." for holdback in costly[:2]]
-    if costly and (run.result.gap or 0) > PROOF_TOLERANCE:
-        parts.insert(0, "At the optimum:")
     if best.outlet and visible(best.outlet, shown.flow) and not run.scenario.load_mode:
         parts.append(f"{shown.flow.text(best.outlet)} goes through the outlet, as no unit may take it.")
-    return " ".join(parts) or "No rule holds it back, only the water and the head."
+    if parts and falls_short(run):
+        return f"The optimum is held back too. {' '.join(parts)}"
+    return (
+        " ".join(parts)
+        or f"No rule holds {'the optimum' if falls_short(run) else 'it'} back, only the water and the head."
+    )

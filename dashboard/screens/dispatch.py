@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from core.explain import explained
+from core.model.settings import Algorithm
 from dashboard.dispatch import sentences
 from dashboard.dispatch.all_solvers import show_all_solvers
 from dashboard.dispatch.rule_costs import show_rule_costs
@@ -25,6 +26,9 @@ def show() -> None:
     with st.container():
         run = solved(scenario)
         with actions:
+            if sentences.falls_short(run):
+                to_exact = partial(setattr, draft(), "algorithm", Algorithm.EXACT)
+                st.button("Show the optimum", icon=":material/verified:", on_click=to_exact)
             save_button(partial(explained, run), suggested_name(scenario, shown_system()))
         if not run.result.has_dispatch:
             show_no_dispatch(run)

@@ -11,12 +11,12 @@ from core.model.conditions import RESERVE_KINDS, Conditions, Operation, Reserves
 from core.model.curves import invert, read
 from core.model.measures import POWER, Measure, Measures, System
 from core.model.plant import Plant
-from core.scenario import SETTINGS, Scenario
+from core.scenario import Scenario
 from dashboard.sidebar.draft import Draft, draft, shown_measures, shown_system
 from dashboard.sidebar.plants import plant_picker
 from dashboard.text import plain
 from dashboard.widgets.fields import bound, choice_input, field_input, quantity_input
-from dashboard.widgets.solver_settings import settings_inputs
+from dashboard.widgets.solver_settings import SOLVERS, settings_inputs
 
 _PERCENT = Measure("%", 1)
 
@@ -34,8 +34,7 @@ def scenario_sidebar(*, target: bool = True, solver: bool = True) -> Scenario:
             _target_inputs(now, shown)
         _pool_inputs(now, shown)
         if solver:
-            about = SETTINGS[now.algorithm].__doc__
-            choice_input("Solver", now.algorithm, partial(setattr, now, "algorithm"), key="algorithm", help=about)
+            choice_input("Solver", now.algorithm, partial(setattr, now, "algorithm"), key="algorithm", help=SOLVERS)
         with st.container(gap="xsmall"):
             _folded("Unit states", "toggle_on", partial(_state_inputs, now))
             _folded("Leakage and condensing", "humidity_low", partial(_loss_inputs, now))

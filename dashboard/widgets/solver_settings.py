@@ -9,6 +9,9 @@ from core.model.settings import Algorithm, SolverSettings
 from core.scenario import SETTINGS
 from dashboard.widgets.fields import field_input
 
+SOLVERS = "  \n".join(f"**{algorithm.label}** · {model.__doc__}" for algorithm, model in SETTINGS.items())
+"""What each solver's name stands for."""
+
 
 def settings_from(algorithm: Algorithm, values: dict[str, Any]) -> SolverSettings:
     """An algorithm's settings, from edits that may also hold other algorithms'."""

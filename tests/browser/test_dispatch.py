@@ -57,6 +57,12 @@ def test_elevation_and_volume_follow_each_other_and_si_changes_only_the_display(
     expect(app.figure("Net generation")).to_have_text("171.31 MW")
 
 
+def test_a_search_that_falls_short_says_so_and_offers_the_optimum(app):
+    app.open().choose("Plant", "Hoover (illustrative)").click("Solver settings").fill("Iteration limit", 1)
+    app.shows("from the proven optimum").click("Show the optimum").shows("This is the proven optimum")
+    expect(app.page.get_by_role("combobox", name="Solver", exact=True)).to_have_value("Exact")
+
+
 def test_a_bad_setting_is_explained_and_loses_nothing(app):
     app.open().fill("Release (cfs)", 7500).choose("Solver", "PSO").click("Solver settings")
     app.fill("Social pull c2", 1).shows("c1 + c2 must be at least 4")

@@ -7,15 +7,20 @@ head that its own release gives.
 import heapq
 import math
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from core.exact.drift import envelope_of
+import numpy as np
+
+from core.exact.drift import Envelope, envelope_of
 from core.exact.effort import POLISHED, Accuracy, Effort
-from core.exact.fleet import Fleet, landmarks_of
-from core.exact.one_head import ANYTHING, LEAST_WATER, Aim, Ask, Found, Window, carry_over, solve_at_head
-from core.model.answer import PROOF_TOLERANCE, Floats
-from core.physics.tables import HeadTables, tabulate
+from core.exact.fleet import landmarks_of
+from core.exact.one_head import LEAST_WATER, Ask, Found, Verdict, Window, solve_at_head
+from core.exact.settling import Question, Settler
+from core.model.answer import PROOF_TOLERANCE
+
+FINE_GAP = 5e-7
+COARSE_GAP = 0.95 * PROOF_TOLERANCE
+_NODES_FOR_THE_FINE_GAP = 5_000
 
 _WIDEST_HEAD_RANGE = 0.1
 """As a share of the head at no release. A wider range is split before anything is inferred from its samples."""
@@ -23,209 +28,136 @@ _STRAIGHT_HEAD_RANGE = 0.005
 """Within this share, the range's middle needs no sample."""
 _MOST_SAMPLES = 8
 _NARROWEST = 1e-10
-FINE_GAP = 5e-7
-COARSE_GAP = 0.95 * PROOF_TOLERANCE
-_NODES_TO_POLISH = 2_000
-_NODES_FOR_THE_FINE_GAP = 5_000
-_KEPT_TABLES = 64
 
 
-class Settled(NamedTuple):
-    """A dispatch that is lawful at the head of its own release."""
+class _Range(NamedTuple):
+    priority: float
+    """Minus the most that the aim can reach within the range, since a heap gives its least first."""
+    low: float
+    high: float
 
-    found: Found
-    release: float
+
+def _beyond(cutoff: float, weight: float, window: Window) -> Window:
+    """The part of a window in which a quantity with this weight in the aim passes the cutoff."""
+    low, high = window
+    return max(low, cutoff) if weight > 0 else low, min(high, -cutoff) if weight < 0 else high
 
 
-@dataclass
 class HeadSearch:
-    """Maximises `aim`, in which water means the whole release, over a window of releases."""
+    def __init__(self, question: Question, effort: Effort, gap: float = FINE_GAP, *, first_only: bool = False) -> None:
+        self.question, self.effort, self.gap, self.first_only = question, effort, gap, first_only
+        self.settler = Settler(question, effort)
+        self._settled: set[bytes] = set()
+        self._failures = 0
 
-    fleet: Fleet
-    pool: float
-    aim: Aim
-    releases: Window
-    effort: Effort
-    power: Window = ANYTHING
-    spill: float = 0.0
-    """The most that the outlet may pass."""
-    gap: float = FINE_GAP
-    most_ranges: float = math.inf
-    best: Settled | None = None
-    _tables: dict[float, HeadTables] = field(default_factory=dict)
-    _settled_modes: set[bytes] = field(default_factory=set)
-    _failures: int = 0
-
-    def run(self, first_only: bool = False) -> float:
-        """Search, and return a bound on the aim: -inf if no dispatch exists."""
-        waiting, opened = [(-self._most_water(*self.releases), *self.releases)], 0
-        nodes_before = self.effort.nodes
-        while waiting and -waiting[0][0] > self._cutoff():
-            if (first_only and self.best) or opened >= self.most_ranges or (opened and self.effort.spent):
-                return -waiting[0][0]
-            opened += 1
+    def run(self, most_ranges: float = math.inf) -> float:
+        """Search, and return a bound on the aim: -inf if no dispatch exists. The dispatch is `settler.best`."""
+        waiting, opened, nodes_before = [self._range(math.inf, *self.question.releases)], 0, self.effort.nodes
+        while waiting and -waiting[0].priority > self._cutoff():
+            if (self.first_only and self.settler.best) or opened >= most_ranges or (opened and self.effort.spent):
+                return -waiting[0].priority
             if self.effort.nodes - nodes_before >= _NODES_FOR_THE_FINE_GAP:
                 self.gap = max(self.gap, COARSE_GAP)
-            priority, low, high = heapq.heappop(waiting)
-            for bound, start, end in self._narrow(low, high, polish=not first_only):
-                heapq.heappush(waiting, (max(priority, -min(bound, self._most_water(start, end))), start, end))
+            opened += 1
+            for part in self._narrow(heapq.heappop(waiting)):
+                heapq.heappush(waiting, part)
         return self._cutoff()
 
-    def _most_water(self, low: float, high: float) -> float:
-        return max(self.aim.water * low, self.aim.water * high) if self.aim.water else math.inf
-
-    def _value(self, settled: Settled | None) -> float:
-        return -math.inf if settled is None else self.aim.water * settled.release + self.aim.power * settled.found.power
-
     def _cutoff(self) -> float:
-        value = self._value(self.best)
-        return value if self.best is None else value + self.gap * max(abs(value), 1.0)
+        value = self.settler.value
+        return value + self.gap * max(abs(value), 1.0) if self.settler.best else value
 
-    def _tables_at(self, head: float) -> HeadTables:
-        if head not in self._tables:
-            if len(self._tables) == _KEPT_TABLES:
-                self._tables.clear()
-            self._tables[head] = tabulate(self.fleet.arrays, head)
-        return self._tables[head]
+    def _range(self, bound: float, low: float, high: float) -> _Range:
+        weight = self.question.aim.water
+        return _Range(-min(bound, max(weight * low, weight * high) if weight else math.inf), low, high)
 
-    def _sample_heads(self, low: float, high: float) -> list[float] | None:
-        """Heads that show how the units change over a range of release, lowest first. None if it is too wide."""
-        releases, heads, _ = landmarks_of(self.fleet.plant)
+    def _halves(self, bound: float, low: float, high: float) -> list[_Range]:
+        return [self._range(bound, low, (low + high) / 2), self._range(bound, (low + high) / 2, high)]
+
+    def _heads(self, low: float, high: float) -> Window:
+        releases = landmarks_of(self.question.fleet.plant).releases
         turns = releases[bisect_right(releases, low) : bisect_left(releases, high)]
-        reached = [max(self.fleet.head(self.pool, release), 0.0) for release in (low, high, *turns)]
-        least, most = min(reached), max(reached)
-        if least == most:
-            return [most] if most > 0 else []
-        share = (most - least) / max(most, self.fleet.head(self.pool, 0.0))
-        between = heads[bisect_right(heads, least) : bisect_left(heads, most)]
-        if share > _WIDEST_HEAD_RANGE or len(between) > _MOST_SAMPLES:
-            return None
-        return [least, *between, *([(least + most) / 2] if share > _STRAIGHT_HEAD_RANGE else []), most]
+        reached = [max(self.settler.head(release), 0.0) for release in (low, high, *turns)]
+        return min(reached), max(reached)
 
-    def _narrow(self, low: float, high: float, polish: bool) -> list[tuple[float, float, float]]:
-        """What is left of a range that could hold a better dispatch: each part's bound, start and end."""
-        cutoff, (least_power, most_power) = self._cutoff(), self.power
-        low, high = self._beyond(cutoff, self.aim.water, low, high)
-        least_power, most_power = self._beyond(cutoff, self.aim.power, least_power, most_power)
-        middle, width, size = (low + high) / 2, high - low, max(high, 1.0)
-        if width < 0 or least_power > most_power:
-            return []
-        if width <= _NARROWEST * size:
-            self._solve_pinned(middle)
-            return []
-        heads = self._sample_heads(low, high)
-        if heads == []:
-            return []
-        envelope = envelope_of([self._tables_at(head) for head in heads], self.fleet.roster, high) if heads else None
-        if envelope is None:
-            return [(math.inf, low, middle), (math.inf, middle, high)]
+    def _envelope(self, least: float, most: float, most_flow: float) -> Envelope | None:
+        """From a range of heads' ends, middle and listed points. None if it is too wide for those to tell."""
+        fleet, samples = self.question.fleet, [least]
+        heads = landmarks_of(fleet.plant).heads
+        if least < most:
+            share = (most - least) / max(most, self.settler.head(0.0))
+            listed = heads[bisect_right(heads, least) : bisect_left(heads, most)]
+            if share > _WIDEST_HEAD_RANGE or len(listed) > _MOST_SAMPLES:
+                return None
+            samples += [*listed, *([(least + most) / 2] if share > _STRAIGHT_HEAD_RANGE else []), most]
+        return envelope_of([self.settler.tables(head) for head in samples], fleet.roster, most_flow)
+
+    def _solve(self, envelope: Envelope, low: float, high: float, power: Window) -> Verdict:
         (less, more), (lower, higher) = envelope.water, envelope.power
-        water, power = (low - self.spill + less, high + more), (least_power + lower, most_power + higher)
-        ask, gap = Ask(self.aim, water, power, (least_power, most_power), envelope.power), 0.003 * width / size
+        water = (low - self.question.spill + less, high + more)
+        ask = Ask(self.question.aim, water, (power[0] + lower, power[1] + higher), power, envelope.power)
         # Once the range is known to hold something, splitting it tells more than a long proof would.
-        accuracy = Accuracy(max(gap, POLISHED.fine_gap), 1.0, polish_nodes=10_000)
+        accuracy = Accuracy(max(0.003 * (high - low) / max(high, 1.0), POLISHED.fine_gap), 1.0, polish_nodes=10_000)
         # A proof that drags on is given up, to be taken up again with the coarse gap.
         effort = self.effort.share(_NODES_FOR_THE_FINE_GAP) if self.gap < COARSE_GAP else self.effort
-        found, bound = solve_at_head(self.fleet, envelope.tables, ask, accuracy, effort)
+        return solve_at_head(self.question.fleet, envelope.tables, ask, accuracy, effort)
+
+    def _narrow(self, whole: _Range) -> list[_Range]:
+        """What is left of a range that could hold a better dispatch."""
+        aim, limit = self.question.aim, -whole.priority
+        low, high = _beyond(self._cutoff(), aim.water, (whole.low, whole.high))
+        power, width = _beyond(self._cutoff(), aim.power, self.question.power), high - low
+        least_head, most_head = self._heads(low, high)
+        if width < 0 or power[0] > power[1] or most_head == 0:
+            return []
+        if width <= _NARROWEST * max(high, 1.0):
+            self.settler.solve_at((low + high) / 2)
+            return []
+        envelope = self._envelope(least_head, most_head, high)
+        if envelope is None:
+            return self._halves(limit, low, high)
+        found, bound = self._solve(envelope, low, high, power)
         if bound == -math.inf:
             return []
         if found is not None:
-            self._follow(found, low, high, polish)
-        if self.aim.power:
-            bound += -lower if self.aim.power > 0 else higher
-        elif self.aim.water > 0:
-            bound = high = min(high, bound - less + self.spill)
+            self._follow(found, low, high)
+        if aim.power:
+            limit = min(limit, bound + (-envelope.power[0] if aim.power > 0 else envelope.power[1]))
+        elif aim.water > 0:
+            high = min(high, bound - envelope.water[0] + self.question.spill)
         else:
-            low = max(low, -bound - more)
-            bound = -low
-        low, high = self._beyond(self._cutoff(), self.aim.water, low, high)
-        if high - low <= width / 2:
-            return [(bound, low, high)] if low <= high else []
-        return [(bound, low, (low + high) / 2), (bound, (low + high) / 2, high)]
+            low = max(low, -bound - envelope.water[1])
+        low, high = _beyond(self._cutoff(), aim.water, (low, high))
+        if high - low > width / 2:
+            return self._halves(limit, low, high)
+        return [self._range(limit, low, high)] if low <= high else []
 
-    @staticmethod
-    def _beyond(cutoff: float, weight: float, low: float, high: float) -> Window:
-        """The part of a window in which a quantity with this weight in the aim passes the cutoff."""
-        return max(low, cutoff) if weight > 0 else low, min(high, -cutoff) if weight < 0 else high
-
-    def _follow(self, found: Found, low: float, high: float, polish: bool) -> None:
+    def _follow(self, found: Found, low: float, high: float) -> None:
         """Try to make a true dispatch of one that was found on the envelope of a range."""
-        modes, before = found.positions.astype(int).tobytes(), self._value(self.best)
-        release, stuck = min(max(found.water, low), high), False
-        if modes not in self._settled_modes or self.aim != LEAST_WATER or high - low < self.gap * high / 10:
-            settled = self._settle(found.positions, release)
-            self._offer(settled)
-            if settled is not None:
-                self._settled_modes.add(modes)
-            self._failures += settled is None
+        settler, aim, before = self.settler, self.question.aim, self.settler.value
+        # Units in the same bands, and at the same edges of them, would settle where they did before.
+        pattern = (np.floor(2 * found.positions) + np.ceil(2 * found.positions)).tobytes()
+        release, failed = min(max(found.water, low), high), False
+        fresh = pattern not in self._settled or high - low < self.gap * high / 10
+        if fresh:
+            failed = settler.settle(found.positions, release) is None
+            self._failures += failed
+            if aim.power or not failed:
+                self._settled.add(pattern)
+        if settler.value == before and (fresh or aim != LEAST_WATER):
+            # The rules may hold only at a head that takes more water than the dispatch needs.
+            settler.carry_to(found.positions, (low + high) / 2)
+        if aim.water and settler.best and settler.value > before:
+            if not self.first_only:
+                self._polish(settler.best.release)
+        elif aim.water and failed and self._failures >= 4 and self._failures.bit_count() == 1:
             # Finds that keep failing live on the envelope's allowances, so look without them.
-            stuck = settled is None and self._failures % 4 == 0
-            if self._value(self.best) == before:
-                # The rules may hold only at a head that takes more water than the dispatch needs.
-                self._offer(self._pinned(found.positions, (low + high) / 2))
-        if self.aim.water and self.best and self._value(self.best) > before:
-            if polish:
-                self._polish(self.best.release)
-        elif self.aim.water and stuck:
             self._polish(release)
             for extra in (1e-4, 1e-3, 1e-2):
-                if not self.best:
-                    self._solve_pinned(min(release * (1 + extra), self.releases[1]))
-
-    def _offer(self, settled: Settled | None, slack: float = 0.0) -> None:
-        if settled is not None and self._value(settled) + slack * settled.release > self._value(self.best):
-            self.best = settled
-
-    def _ask(self, low: float, high: float) -> Ask:
-        return Ask(self.aim, (low - self.spill, high), self.power)
-
-    def _pinned(self, positions: Floats, release: float) -> Settled | None:
-        head = self.fleet.head(self.pool, release)
-        found = carry_over(self.fleet, self._tables_at(head), self._ask(release, release), positions)
-        return Settled(found, release) if found is not None and head > 0 else None
-
-    def _solve_pinned(self, release: float) -> None:
-        head, ask = self.fleet.head(self.pool, release), self._ask(release, release)
-        effort = self.effort.share(_NODES_TO_POLISH)
-        if head > 0 and (found := solve_at_head(self.fleet, self._tables_at(head), ask, POLISHED, effort).best):
-            self._offer(Settled(found, release))
-
-    def _settle(self, positions: Floats, release: float) -> Settled | None:
-        """Find, by the secant method, the release that these units take at that release's own head."""
-        (least, most), previous = self.releases, None
-        for _ in range(20):
-            head = self.fleet.head(self.pool, release)
-            found = carry_over(self.fleet, self._tables_at(head), self._ask(least, most), positions)
-            if found is None or head <= 0:
-                return None
-            taken = min(max(found.water + (self.spill if self.aim.water > 0 else 0.0), least), most)
-            excess = taken - release
-            if abs(excess) <= 1e-12 * release:
-                return Settled(found, taken)
-            step = excess
-            if previous is not None and previous[1] != excess:
-                step *= (release - previous[0]) / (previous[1] - excess)
-            previous, release = (release, excess), min(max(release + step, least), most)
-        return None
+                if not settler.best:
+                    settler.solve_at(min(release * (1 + extra), self.question.releases[1]))
 
     def _polish(self, release: float) -> None:
-        """Solve finely at a release's head, then at the head of what that gives, until it no longer moves."""
-        for margin in (0.0, 1e-5, 1e-4, 1e-3, 1e-2):
-            tables, size = self._tables_at(self.fleet.head(self.pool, release)), max(release, 1.0)
-            ask, effort = self._ask(*self.releases), self.effort.share(_NODES_TO_POLISH)
-            found, bound = solve_at_head(self.fleet, tables, ask, POLISHED, effort)
-            if found is None:
-                return
-            # The bound across heads cannot be finer than the one at a single head.
-            left = (bound - self.aim.water * found.water) / size
-            if left > FINE_GAP / 10:
-                self.gap = max(self.gap, min(left + 3e-5, COARSE_GAP))
-            settled = self._settle(found.positions, release)
-            self._offer(settled, slack=2 * POLISHED.fine_gap)
-            if settled is None:
-                # A reserve that is only just met is lost as the head falls, so aim at a head with some to spare.
-                release = max(found.water * (1 + margin), self.releases[0])
-            elif abs(settled.release - release) > max(1e-7, left) * size:
-                release = settled.release
-            else:
-                return
+        # The bound across heads cannot be finer than the one at a single head.
+        if (left := self.settler.polish(release)) > FINE_GAP / 10:
+            self.gap = max(self.gap, min(left + 3e-5, COARSE_GAP))

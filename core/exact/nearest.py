@@ -1,17 +1,17 @@
 """The nearest values that work, for conditions that have no dispatch. Each is rounded, then tried."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from core.exact.across_heads import HeadSearch, Settled
-from core.exact.effort import ANY_DISPATCH, POLISHED, Effort
+from core.exact.across_heads import HeadSearch
+from core.exact.effort import ANY_DISPATCH, Effort
 from core.exact.fleet import Fleet, landmarks_of
-from core.exact.one_head import LEAST_POWER, LEAST_WATER, MOST_POWER, MOST_WATER, Ask, solve_at_head
+from core.exact.one_head import LEAST_POWER, LEAST_WATER, MOST_POWER, MOST_WATER
 from core.exact.optimum import meet_load, pass_release
+from core.exact.settling import Question, Settled, Settler
 from core.model.conditions import Conditions
 from core.model.measures import POWER, measures
 from core.physics.rules import rules_of
-from core.physics.tables import tabulate
 
 _NODES_A_TRY = 2_000
 """A hint is not worth a long proof: what is not found within so many nodes is taken not to work."""
@@ -31,23 +31,44 @@ def works(conditions: Conditions, effort: Effort) -> bool:
 
 def nearest_target(conditions: Conditions, side: int, effort: Effort) -> float | None:
     """The nearest release or load that works, below (side -1) or above (side 1) the one asked for."""
-    fleet = Fleet(conditions.plant, rules_of(conditions))
-    if conditions.load is not None:
-        key, digits = "load", POWER.digits
-        edge = _nearest_load(fleet, conditions.pool, conditions.load, side, effort)
-    else:
-        assert conditions.release is not None
-        key, digits = "release", measures(conditions.plant.system).flow.digits
-        edge = _nearest_release(fleet, conditions.pool, conditions.release, side, effort)
+    fleet, pool, load_mode = Fleet(conditions.plant, rules_of(conditions)), conditions.pool, conditions.load_mode
+    asked = getattr(conditions, "load" if load_mode else "release")
+    edge = (_nearest_load if load_mode else _nearest_release)(fleet, pool, asked, side, effort.share(_NODES_A_SEARCH))
     if edge is None:
         return None
-    for places in range(digits, digits + _MOST_EXTRA_DIGITS):
-        nearest = round(max(edge, 0.0), places)
-        for value in (nearest, round(nearest + side * 10.0**-places, places)):
-            on_its_side = value >= 0 and (value - getattr(conditions, key)) * side > 0
-            if on_its_side and works(conditions.replace(**{key: value}), effort):
-                return value
+    digits = (POWER if load_mode else measures(conditions.plant.system).flow).digits
+    for value in _roundings(edge.found.power if load_mode else edge.release, digits, side):
+        if value < 0 or (value - asked) * side <= 0:
+            continue
+        if load_mode and _is_met_near(edge, fleet, pool, value, effort):
+            return value
+        if not load_mode and works(conditions.replace(release=value), effort):
+            return value
     return None
+
+
+def _roundings(edge: float, digits: int, side: int) -> Iterator[float]:
+    """Round numbers at an edge or just on one side of it, shortest first."""
+    for places in range(digits, digits + _MOST_EXTRA_DIGITS):
+        nearest = round(edge, places) + 0.0
+        # The edge is known only so well, and may really be the round number next to it.
+        if (nearest - edge) * side >= -2 * _POWER_GAP * max(edge, 1.0):
+            yield nearest
+        yield round(nearest + side * 10.0**-places, places)
+
+
+def _is_met_near(edge: Settled, fleet: Fleet, pool: float, load: float, effort: Effort) -> bool:
+    """Whether a load can be met much as the one at the edge is."""
+    least, most = fleet.rules.min_release, landmarks_of(fleet.plant).most_flow
+    spill = fleet.rules.outlet_max if edge.release == least else 0.0
+    question = Question(fleet, pool, LEAST_WATER, (least, most), (load, load))
+    moving, staying = Settler(question, effort), Settler(question._replace(spill=spill), effort)
+    moving.settle(edge.found.positions, edge.release)
+    if not moving.best:
+        staying.solve_at(edge.release)
+    if moving.best or staying.best:
+        return True
+    return meet_load(fleet, pool, load, effort.share(_NODES_A_TRY // 4), first_only=True).dispatch is not None
 
 
 def most_that_works(changed: Callable[[float], Conditions], asked: float, digits: int, effort: Effort) -> float:
@@ -61,27 +82,26 @@ def most_that_works(changed: Callable[[float], Conditions], asked: float, digits
 
 
 def _best(search: HeadSearch) -> Settled | None:
-    search.most_ranges = _RANGES_A_SEARCH
-    if search.releases[0] < search.releases[1]:
-        search.run()
-    return search.best
+    if search.question.releases[0] < search.question.releases[1]:
+        search.run(_RANGES_A_SEARCH)
+    return search.settler.best
 
 
-def _nearest_release(fleet: Fleet, pool: float, release: float, side: int, effort: Effort) -> float | None:
+def _nearest_release(fleet: Fleet, pool: float, release: float, side: int, effort: Effort) -> Settled | None:
     spill, most_flow = fleet.rules.outlet_max, landmarks_of(fleet.plant).most_flow
-    aim, window = (LEAST_WATER, (release, release + most_flow)) if side > 0 else (MOST_WATER, (0.0, release))
-    window = (window[0], min(window[1], most_flow + spill))
-    best = _best(HeadSearch(fleet, pool, aim, window, effort.share(_NODES_A_SEARCH), spill=spill))
-    return best.release if best else None
+    aim, low, high = (LEAST_WATER, release, release + most_flow) if side > 0 else (MOST_WATER, 0.0, release)
+    return _best(HeadSearch(Question(fleet, pool, aim, (low, min(high, most_flow + spill)), spill=spill), effort))
 
 
-def _nearest_load(fleet: Fleet, pool: float, load: float, side: int, effort: Effort) -> float | None:
+def _nearest_load(fleet: Fleet, pool: float, load: float, side: int, effort: Effort) -> Settled | None:
     aim, power = (LEAST_POWER, (load, math.inf)) if side > 0 else (MOST_POWER, (0.0, load))
-    least, share = fleet.rules.min_release, effort.share(_NODES_A_SEARCH)
-    search = HeadSearch(fleet, pool, aim, (least, landmarks_of(fleet.plant).most_flow), share, power, gap=_POWER_GAP)
-    if (head := fleet.head(pool, least)) > 0:
-        ask = Ask(aim, (least - fleet.rules.outlet_max, least), power)
-        if found := solve_at_head(fleet, tabulate(fleet.arrays, head), ask, POLISHED, share).best:
-            search.best = Settled(found, least)
-    best = _best(search)
-    return best.found.power if best else None
+    least = fleet.rules.min_release
+    question = Question(fleet, pool, aim, (least, landmarks_of(fleet.plant).most_flow), power)
+    search, spilling = (
+        HeadSearch(question, effort, _POWER_GAP),
+        Settler(question._replace(spill=fleet.rules.outlet_max), effort),
+    )
+    spilling.solve_at(least)
+    if spilling.best:
+        search.settler.offer(*spilling.best)
+    return _best(search)

@@ -7,6 +7,7 @@ from core.exact.across_heads import FINE_GAP, HeadSearch
 from core.exact.effort import POLISHED, Accuracy, Effort
 from core.exact.fleet import Fleet, landmarks_of
 from core.exact.one_head import LEAST_POWER, LEAST_WATER, MOST_POWER, Ask, solve_at_head
+from core.exact.settling import Question
 from core.model.answer import PROOF_TOLERANCE, Dispatch, Status
 from core.physics.tables import tabulate
 
@@ -74,10 +75,12 @@ def meet_load(
         if found is not None:
             return Optimum("optimal", Dispatch(found.flows, least), found.power, least)
         bound = bound if limit == -math.inf else -least
-    search = HeadSearch(fleet, pool, LEAST_WATER, (least, most), effort, (load, load), gap=gap)
+    search = HeadSearch(
+        Question(fleet, pool, LEAST_WATER, (least, most), (load, load)), effort, gap, first_only=first_only
+    )
     if least < most:
-        bound = min(max(bound, search.run(first_only)), -least)
-    if search.best is None:
+        bound = min(max(bound, search.run()), -least)
+    if search.settler.best is None:
         return _without_dispatch(bound, -1.0)
-    found, release = search.best
+    found, release = search.settler.best
     return Optimum(_status(release, -bound), Dispatch(found.flows, release), found.power, min(-bound, release))

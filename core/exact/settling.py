@@ -1,0 +1,112 @@
+"""Dispatches that are lawful at the head which their own release gives."""
+
+import math
+from typing import NamedTuple
+
+from core.exact.effort import POLISHED, Effort
+from core.exact.fleet import Fleet
+from core.exact.one_head import ANYTHING, Aim, Ask, Found, Window, carry_over, solve_at_head
+from core.model.answer import Floats
+from core.physics.tables import HeadTables, tabulate
+
+_NODES_A_SOLVE = 2_000
+_KEPT_TABLES = 64
+
+
+class Question(NamedTuple):
+    """Maximise `aim`, in which water means the whole release, over a window of releases."""
+
+    fleet: Fleet
+    pool: float
+    aim: Aim
+    releases: Window
+    power: Window = ANYTHING
+    spill: float = 0.0
+    """The most that the outlet may pass."""
+
+
+class Settled(NamedTuple):
+    found: Found
+    release: float
+
+
+class Settler:
+    """Makes true dispatches for a question, and keeps the best."""
+
+    def __init__(self, question: Question, effort: Effort) -> None:
+        self.question, self.effort = question, effort
+        self.best: Settled | None = None
+        self.value = -math.inf
+        self._tables: dict[float, HeadTables] = {}
+        self._heads: dict[float, float] = {}
+
+    def head(self, release: float) -> float:
+        if release not in self._heads:
+            self._heads[release] = self.question.fleet.head(self.question.pool, release)
+        return self._heads[release]
+
+    def tables(self, head: float) -> HeadTables:
+        if head not in self._tables:
+            if len(self._tables) == _KEPT_TABLES:
+                self._tables.clear()
+            self._tables[head] = tabulate(self.question.fleet.arrays, head)
+        return self._tables[head]
+
+    def offer(self, found: Found | None, release: float, slack: float = 0.0) -> None:
+        """Keep a dispatch if it is better than the best, or worse by less than the share `slack`."""
+        if found is not None and self.head(release) > 0:
+            value = self.question.aim.water * release + self.question.aim.power * found.power
+            if value + slack * abs(value) > self.value:
+                self.best, self.value = Settled(found, release), value
+
+    def _ask(self, low: float, high: float) -> Ask:
+        return Ask(self.question.aim, (low - self.question.spill, high), self.question.power)
+
+    def carry_to(self, positions: Floats, release: float) -> None:
+        """Try these units' bands at just this release."""
+        tables = self.tables(self.head(release))
+        self.offer(carry_over(self.question.fleet, tables, self._ask(release, release), positions), release)
+
+    def solve_at(self, release: float) -> None:
+        """Try any dispatch at just this release."""
+        tables, ask, effort = self.tables(self.head(release)), self._ask(release, release), self.effort
+        self.offer(
+            solve_at_head(self.question.fleet, tables, ask, POLISHED, effort.share(_NODES_A_SOLVE)).best, release
+        )
+
+    def settle(self, positions: Floats, release: float, slack: float = 0.0) -> float | None:
+        """Find, by the secant method, the release that these units take at that release's own head."""
+        fleet, _, aim, (least, most), _, spill = self.question
+        previous = None
+        for _ in range(20):
+            found = carry_over(fleet, self.tables(self.head(release)), self._ask(least, most), positions)
+            if found is None:
+                return None
+            taken = min(max(found.water + (spill if aim.water > 0 else 0.0), least), most)
+            step = excess = taken - release
+            if abs(excess) <= 1e-12 * release:
+                self.offer(found, taken, slack)
+                return taken
+            if previous is not None and previous[1] != excess:
+                step *= (release - previous[0]) / (previous[1] - excess)
+            previous, release = (release, excess), min(max(release + step, least), most)
+        return None
+
+    def polish(self, release: float) -> float:
+        """Solve finely at a release's head, then at the head of what that gives, until it no longer moves.
+
+        For an aim of least or most water. Returns the widest gap that those solves left.
+        """
+        question, widest = self.question, 0.0
+        for margin in (0.0, 1e-5, 1e-4, 1e-3, 1e-2):
+            tables, ask, size = self.tables(self.head(release)), self._ask(*question.releases), max(release, 1.0)
+            found, bound = solve_at_head(question.fleet, tables, ask, POLISHED, self.effort.share(_NODES_A_SOLVE))
+            if found is None:
+                break
+            widest = max(widest, (bound - question.aim.water * found.water) / size)
+            taken = self.settle(found.positions, release, slack=2 * POLISHED.fine_gap)
+            if taken is not None and abs(taken - release) <= max(1e-7, widest) * size:
+                break
+            # A reserve that is only just met is lost as the head falls, so aim next at a head with some to spare.
+            release = max(found.water * (1 + margin), question.releases[0]) if taken is None else taken
+        return widest

@@ -41,10 +41,10 @@ def verdict(runs: dict[str, Run], baseline: str, system: System) -> str:
     totals = {name: Totals.of(run, system) for name, run in runs.items()}
     base, flow = totals.pop(baseline), measures(system).flow
     others = [f"**{plain(name)}** {_standing(each, base, flow)}" for name, each in totals.items()]
-    opening = f"Against **{plain(baseline)}**, which {_outcome(base, flow)}"
+    against = f"**{plain(baseline)}**, which {_outcome(base, flow)}"
     if len(others) == 1:
-        return f"{opening}, {others[0]}."
-    return f"{opening}:\n" + "".join(f"\n- {other}." for other in others)
+        return f"{others[0]}, compared with {against}."
+    return f"Compared with {against}:\n" + "".join(f"\n- {other}." for other in others)
 
 
 def _outcome(totals: Totals, flow: Measure) -> str:

@@ -17,6 +17,8 @@ from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
 from dashboard.widgets.layout import show_table
 
+_MOST_INPUT_COLUMNS = 7
+
 
 def show(runs: dict[str, Run], baseline: str) -> None:
     system = shown_system() or runs[baseline].scenario.plant.system
@@ -41,8 +43,8 @@ def _show_inputs(differing: pd.DataFrame, of_baseline: dict[str, str]) -> None:
     if differing.empty:
         st.markdown("Their inputs are the same.")
     else:
-        # Whichever way round has fewer columns, for a phone's sake.
-        turned = len(differing) < len(differing.columns) > 2
+        # Several runs' names would not fit across a phone.
+        turned = len(differing.columns) > 2 and len(differing) <= _MOST_INPUT_COLUMNS
         table = (differing.T if turned else differing).map(plain).rename(index=plain, columns=plain)
         # Bold, so that no run's name is the same as this heading.
         table = table.reset_index(names="**Run**" if turned else "**What differs**")

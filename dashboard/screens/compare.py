@@ -29,7 +29,7 @@ def show() -> None:
             show_choosers(chosen)
         with st.popover("Share", icon=":material/share:", type="primary"):
             show_link(full_link("compare", **chosen.query))
-            st.caption("Save the comparison for a link that still works if one of these is deleted.")
+            st.caption("Save the comparison to export it, or for a link that outlives these items.")
         save_button(comparison, listing(list(comparison.documents)))
     show_comparison(comparison)
 

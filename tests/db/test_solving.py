@@ -1,9 +1,11 @@
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from core.model.builtin import builtin_plant
+from dashboard.jobs import Job
 from db import cache, solving
 from db.errors import NotYours
 from db.items import Label
@@ -28,6 +30,18 @@ def test_a_repeat_is_served_from_the_store_and_says_so(url, fresh):
     assert (first.result.cached, again.result.cached) == (False, True)
     assert again.replace(result=again.result.replace(cached=False)) == first
     assert fresh(url).cache.get(first.result.run_id) == first
+
+
+def test_one_visitors_long_search_does_not_hold_up_anothers_solve(elsewhere):
+    endless = {"algorithm": "de", "population": 2000, "stop": "iterations", "max_iterations": 100_000}
+    job = Job(partial(solve_cached, scenario(plant="problem-4", solver=endless), elsewhere.for_visitor("one")))
+    try:
+        for seed in range(1, 21):
+            quick = scenario(plant="problem-4", solver={"algorithm": "de", "seed": seed})
+            assert solve_cached(quick, elsewhere.for_visitor("two")).result.run_id
+    finally:
+        job.progress.cancel()
+    assert (job.future.result().result.stopped_by, elsewhere.cache.usage().runs) == ("cancelled", 20)
 
 
 def test_without_a_store_nothing_is_kept(solves):

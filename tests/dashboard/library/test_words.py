@@ -77,8 +77,8 @@ def test_only_what_differs_is_shown(one, other, expected):
 def test_changes_are_measured_against_the_chosen_baseline():
     runs = {"A": run(160.0), "B": run(144.0, release=9500)}
     assert verdict(runs, "A", System.US) == (
-        "Against **A**, which makes 160.00 MW from 10,000 cfs, "
-        "**B** makes 16.00 MW (10.0 %) less from 500 cfs less water."
+        "**B** makes 16.00 MW (10.0 %) less from 500 cfs less water, "
+        "compared with **A**, which makes 160.00 MW from 10,000 cfs."
     )
     table, _ = totals_table(runs, "B", System.US)
     # 10,000 cfs for an hour is 826.446 acre-ft, and 9,500 cfs is 785.124.

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from core.model.answer import PROOF_TOLERANCE
 from core.model.measures import POWER, WATER_PER_FLOW_HOUR, Measure, System, measures
 from core.run import Run
+from dashboard.dispatch.sentences import objective_measure
 from dashboard.text import percent, plain
 
 
@@ -45,6 +47,18 @@ def verdict(runs: dict[str, Run], baseline: str, system: System) -> str:
     if len(others) == 1:
         return f"{others[0]}, compared with {against}."
     return f"Compared with {against}:\n" + "".join(f"\n- {other}." for other in others)
+
+
+def shortfalls(runs: dict[str, Run], system: System) -> str:
+    """Markdown on the searches that missed their optimum, whose shortfall is no effect of the inputs."""
+    missed = []
+    for name, run in runs.items():
+        if (run.result.gap or 0) > PROOF_TOLERANCE and run.yardstick is not None and run.objective is not None:
+            measure = objective_measure(run, measures(run.scenario.plant.system, system))
+            behind = measure.text(abs(run.yardstick - run.objective))
+            proven = (run.optimum or run.result).status == "optimal"
+            missed.append(f"**{plain(name)}** is {'' if proven else 'up to '}{behind} from its own optimum.")
+    return " ".join([*missed, "That much of the change comes from the solver, not the plant."]) if missed else ""
 
 
 def _outcome(totals: Totals, flow: Measure) -> str:

@@ -8,7 +8,7 @@ from core.run import Run
 from dashboard.charts.convergence import GAP_FLOOR_NOTE, gaps_chart
 from dashboard.charts.dispatch import dispatch_chart, flow_extent
 from dashboard.dispatch.run_view import show_no_dispatch
-from dashboard.library.changes import Totals, total_measures, totals_table, verdict
+from dashboard.library.changes import Totals, shortfalls, total_measures, totals_table, verdict
 from dashboard.library.inputs import ABSENT, differences, given_inputs
 from dashboard.sidebar.draft import shown_system
 from dashboard.sidebar.inputs import system_switch
@@ -23,6 +23,8 @@ _MOST_INPUT_COLUMNS = 7
 def show(runs: dict[str, Run], baseline: str) -> None:
     system = shown_system() or runs[baseline].scenario.plant.system
     st.markdown(verdict(runs, baseline, system))
+    if missed := shortfalls(runs, system):
+        st.info(missed, icon=":material/info:")
     differing = differences([run.scenario for run in runs.values()], system)
     inputs = pd.DataFrame(list(differing.values()), index=list(differing), columns=list(runs))
     _show_inputs(inputs, given_inputs(runs[baseline].scenario, system))

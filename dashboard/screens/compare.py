@@ -39,9 +39,7 @@ def _show_example() -> None:
     if st.button("Show an example", icon=":material/lightbulb:", type="primary"):
         st.session_state["compare.example"] = True
     if st.session_state.get("compare.example"):
-        usual = Scenario.parse(
-            {"plant": "problem-4", "elevation": 2008.19, "release": 10_000, "solver": {"algorithm": "de"}}
-        )
+        usual = Scenario.parse({"plant": "problem-4", "elevation": 2008.19, "release": 10_000})
         scenarios = {"All units available": usual, "Unit 2 condensing": usual.replace(states={"Unit 2": "condensing"})}
         with st.spinner("Solving"):
             members = [Member.of(name, solve_cached(each, current_store())) for name, each in scenarios.items()]

@@ -53,13 +53,14 @@ def test_a_saved_run_opens_after_a_restart_and_compares_with_an_edited_copy(visi
     colleague.open(colleague.page.url).go_to("Compare").go_to("Runs").shows("All available")
     expect(colleague.page).to_have_url(link)
 
-    colleague.click("Edit a copy").click("Unit states").choose("Unit 2", "Condensing")
+    colleague.click("Edit a copy").click("Unit states").choose("Unit 2", "Condensing").choose("Solver", "Exact")
     expect(colleague.figure("Net generation")).to_have_text("162.15 MW")
     save(colleague, "Condensing")
     colleague.click("Compare with “All available”").shows("Condensing makes 9.16 MW (5.3 %) less from the same water")
     expect(colleague.main.get_by_test_id("stTable").locator("tbody tr")).to_have_text(
-        ["Unit 2 stateAvailableCondensing"]
+        ["Unit 2 stateAvailableCondensing", "SolverDEExact"]
     )
+    expect(colleague.sidebar).to_have_count(0)
     expect(colleague.main.get_by_test_id("stVegaLiteChart")).to_have_count(3)
 
     colleague.click("Choose").choose("Baseline", "Condensing").shows("All available makes 9.16 MW")

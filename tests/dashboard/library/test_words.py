@@ -4,7 +4,7 @@ import pytest
 
 from core.model.builtin import builtin_plant
 from core.model.measures import System
-from dashboard.library.changes import totals_table, verdict
+from dashboard.library.changes import shortfalls, totals_table, verdict
 from dashboard.library.inputs import differences, given_inputs, question, suggested_name
 from tests.db.samples import run, run_of, scenario
 
@@ -84,6 +84,12 @@ def test_changes_are_measured_against_the_chosen_baseline():
     # 10,000 cfs for an hour is 826.446 acre-ft, and 9,500 cfs is 785.124.
     expected = ["A", 160, 16, 10_000, 500, 826.446 / 160, 826.446 / 160 - 785.124 / 144]
     assert table.iloc[0].tolist() == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_search_that_fell_short_is_not_taken_for_an_effect_of_the_inputs():
+    short = run(158.5).replace(result=run(158.5).result.replace(status="feasible", gap=1.5 / 160), optimum=run().result)
+    assert shortfalls({"A": run(), "B": short}, System.US).startswith("**B** is 1.50 MW from its own optimum.")
+    assert shortfalls({"A": run(), "B": run(150.0)}, System.US) == ""
 
 
 def test_plants_in_other_measures_and_runs_without_a_dispatch_compare():

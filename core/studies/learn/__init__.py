@@ -1,0 +1,1 @@
+"""Searches on two-dimensional landscapes, recorded and explained for teaching."""

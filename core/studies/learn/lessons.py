@@ -1,0 +1,233 @@
+"""The lessons. Their keys are in links, and so are kept for ever. A test holds each claim to the solvers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from urllib.parse import parse_qsl
+
+import numpy as np
+
+from core.evolution.search import run
+from core.model.base import unknown
+from core.model.errors import InputError
+from core.studies.learn.setup import Setup
+from core.studies.learn.surveys import costs, costs_by_seed, wins
+from core.studies.learn.terrain import terrain_of
+
+_SEEDS_TRIED = range(1, 201)
+_AROUND = np.array([-0.05, 0, 0.05])
+
+SeedRule = Callable[["Lesson", int], bool]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    topic: str
+    question: str
+    watch: str
+    """What to look for in the ready set-up."""
+    attempt: str
+    """The thing to try."""
+    explanation: str
+    query: str
+    """The ready set-up, as in a link."""
+    change: str
+    """What the thing to try changes in it."""
+    telling: SeedRule | None = None
+    """Whether a seed shows the point. The ready set-up takes the first that does."""
+    seed_rule: str = ""
+    """The same in words."""
+    countering: SeedRule | None = None
+    """Like `telling`, where the thing to try is another seed."""
+
+    def setup(self, seed: int, *, changed: bool = False) -> Setup:
+        query = f"{self.query}&seed={seed}&{self.change if changed else ''}"
+        return Setup.from_query(dict(parse_qsl(query)))
+
+    def ready(self, *, changed: bool = False) -> Setup:
+        rule = self.countering if changed and self.countering else self.telling
+        return self.setup(_first_seed(self, rule) if rule else 1, changed=changed)
+
+
+@cache
+def _first_seed(lesson: Lesson, rule: SeedRule) -> int:
+    return next((seed for seed in _SEEDS_TRIED if rule(lesson, seed)), 1)
+
+
+def _both_arrive(lesson: Lesson, seed: int) -> bool:
+    return bool(np.isfinite(costs(lesson.setup(seed))).all())
+
+
+def _only_the_rival_escapes(lesson: Lesson, seed: int) -> bool:
+    race = lesson.setup(seed, changed=True)
+    terrain = terrain_of(race.ground)
+    best = run(terrain.problem, race.sides[0]).dispatch
+    assert best is not None
+    x, y = best.flows
+    nearby = terrain.heights(x + _AROUND, y + _AROUND)
+    on_a_hilltop = nearby.max() == nearby[1, 1]
+    return on_a_hilltop and np.isfinite(costs(race)).tolist() == [False, True]
+
+
+@cache
+def _usual_winner(lesson: Lesson) -> int:
+    return int(np.argmax(wins(costs_by_seed(lesson.setup(1)))))
+
+
+def _wins_clearly(lesson: Lesson, seed: int, side: int) -> bool:
+    needs = costs(lesson.setup(seed))
+    return 1.1 * needs[side] < needs[1 - side] < np.inf
+
+
+def _upset(lesson: Lesson, seed: int) -> bool:
+    return _wins_clearly(lesson, seed, 1 - _usual_winner(lesson))
+
+
+def _as_usual(lesson: Lesson, seed: int) -> bool:
+    return _wins_clearly(lesson, seed, _usual_winner(lesson))
+
+
+LESSONS = {
+    "exploring": Lesson(
+        topic="Exploring",
+        question="Explore the map, or exploit the best place so far?",
+        watch="Best1 rushes to its leader, while Rand1 keeps looking around.",
+        attempt="Shorten Rand1's steps to F 0.4, and watch its diversity fall sooner.",
+        explanation=(
+            "A search has one budget of evaluations and two uses for it. **Exploiting** spends them near the best "
+            "place known: Best1 builds every donor on its leader, so diversity collapses and the run is soon over. "
+            "**Exploring** spends them elsewhere: Rand1 builds on random members, and stays spread over several "
+            "hills.\n\nHere both reach the summit, and Best1 needs far fewer evaluations. The price shows on other "
+            "seeds, where Best1 much more often settles on the wrong hill. Shorter steps exploit more, too."
+        ),
+        query=(
+            "landscape=alpine&algorithm=de&strategy=best1&f=0.5&cr=0.9&population=20"
+            "&vs=de&vs.strategy=rand1&vs.f=0.8&vs.cr=0.9"
+        ),
+        change="vs.f=0.4",
+        telling=_both_arrive,
+        seed_rule="both sides reach the summit",
+    ),
+    "premature": Lesson(
+        topic="Premature convergence",
+        question="Can a search converge, and still be wrong?",
+        watch="The whole population settles on one hill. The star is on another.",
+        attempt="Race it against Rand1, from the very same start.",
+        explanation=(
+            "DE steps along the differences between its members. Once they all stand on one hill, every difference "
+            "is small, so no step can cross the valley to a higher one. The stopping rule sees members that agree, and "
+            "reports convergence: it cannot know about the summit.\n\nThat is **premature convergence**, and its "
+            "sign is diversity that collapses while the best fitness stays flat. A less greedy strategy or a larger "
+            "population makes it rarer."
+        ),
+        query="landscape=alpine&algorithm=de&strategy=best1&f=0.6&cr=0.9&population=16",
+        change="vs=de&vs.strategy=rand1&vs.cr=0.9",
+        telling=_only_the_rival_escapes,
+        seed_rule="Best1 settles on a lower hill and Rand1 does not",
+    ),
+    "constriction": Lesson(
+        topic="Constriction",
+        question="Why does a swarm need a brake, and what does c2 do?",
+        watch="With constriction the swarm lands. Without it, it never does.",
+        attempt="Give the rival its brake back, but with c2 at 1.3.",
+        explanation=(
+            "Each particle swings about the best places that it knows, like a weight on a spring. With nothing to damp "
+            "it, it overshoots for ever. **Constriction** multiplies every velocity by Clerc's factor χ, so the swings "
+            "die away.\n\n**c2** is the pull towards the neighbours' best, but it also sets the brake, since χ follows "
+            "from c1 + c2. With c1 at 2.8, χ is 0.73 for a c2 of 1.3, 0.58 for 1.5 and 0.40 for 2.1. So a lower c2 "
+            "brakes less and settles much later, and at 1.2 χ is 1: no brake at all."
+        ),
+        query="landscape=sphere&algorithm=pso&population=30&max_iterations=120&vs=pso&vs.constriction=off",
+        change="vs.constriction=on&vs.c2=1.3",
+    ),
+    "elitism": Lesson(
+        topic="Elitism",
+        question="What changes if the best parent always survives?",
+        watch="Follow the thin lines: the best member alive in each generation.",
+        attempt="Let the rival keep the best of all parents and children.",
+        explanation=(
+            "When children replace all their parents, the best member dies with the rest, and its children are often "
+            "worse. So the best of the population falls back again and again, and only the record book remembers."
+            "\n\n**Elitism** keeps the best parent, so the population's best can never fall. Keeping the best of all "
+            "parents and children goes further: no place is given up for a worse one, and the population gathers "
+            "sooner, on whichever hill it has found."
+        ),
+        query=(
+            "landscape=alpine&algorithm=rcga&population=30&stop=iterations&max_iterations=60"
+            "&selection=tournament2&crossover=laplace&survival=traditional"
+            "&vs=rcga&vs.selection=tournament2&vs.crossover=laplace&vs.survival=elite_1"
+        ),
+        change="vs.survival=elite_np",
+        telling=lambda lesson, seed: bool(np.isfinite(costs(lesson.setup(seed))[1])),
+        seed_rule="the elitist side reaches the summit",
+    ),
+    "initialisation": Lesson(
+        topic="Initialisation",
+        question="Does it matter how the first population is spread?",
+        watch="Shaded cells hold no member. Chance leaves holes that a sequence avoids.",
+        attempt="Start the run below from Halton's points, and compare its length.",
+        explanation=(
+            "Uniform random points clump, and leave about a third of the cells empty. The **low-discrepancy "
+            "sequences** of Niederreiter, Weyl and Halton place each point away from those before it, and leave fewer "
+            "holes; at this size Haber's looks much like chance. **Opposition-based** learning tries each random point "
+            "and its mirror image and keeps the better half, so it starts on higher ground.\n\nYet a few iterations "
+            "undo any pattern. Over many seeds, all six reach the maximum at much the same cost."
+        ),
+        query="landscape=ridge&algorithm=de&population=64",
+        change="init=halton",
+    ),
+    "stopping": Lesson(
+        topic="Stopping",
+        question="When is a search finished?",
+        watch="Each flag marks where a rule would have ended this one run.",
+        attempt="Loosen the tolerance to 0.05, and watch the flags move.",
+        explanation=(
+            "A search never knows the maximum, so a rule can only notice that little is changing. **Elite mean** "
+            "fires when the mean of the fittest 90 % stands still for one iteration, which can be luck. **Elite "
+            "spread** waits until those members agree. **Population spread** waits for the last straggler too, and so "
+            "is usually later. **Fixed iterations** goes on regardless.\n\nHere the rules that watch progress save "
+            "most of the work and give up only the last decimals. A looser tolerance stops sooner, and gives up more."
+        ),
+        query="landscape=ridge&algorithm=pso&population=30&stop=iterations&max_iterations=80",
+        change="tolerance=0.05",
+    ),
+    "penalty": Lesson(
+        topic="Penalties",
+        question="How does a search learn to stay out of a rough zone?",
+        watch="Hollow members are inside a zone. Click one, then step, to see it judged.",
+        attempt="Move such flows to the zone's edge instead.",
+        explanation=(
+            "Unit 1 is the more efficient, so the most power lies at the far right of the water-balance line. But that "
+            "puts Unit 2 in a rough zone. A flow in a zone earns a **triangular penalty**: zero at the edges and "
+            "highest midway, so it always slopes towards a way out.\n\n**Deb's rules** then compare two members with "
+            "no weight to tune. A lawful one beats an unlawful one, whatever their power. Of two lawful ones, more "
+            "power wins. Of two unlawful ones, the smaller penalty wins. The optimum lies right on the zone's edge, so "
+            "moving flows to the edge finds it sooner."
+        ),
+        query="landscape=dispatch&algorithm=de&population=40",
+        change="zones=edge",
+    ),
+    "seeds": Lesson(
+        topic="Many seeds",
+        question="Why does one run prove nothing?",
+        watch="See which is done first. Then look at the same race on 50 seeds, below.",
+        attempt="Change nothing but the seed.",
+        explanation=(
+            "A run is one draw from a distribution. Change nothing but the seed, and the evaluations that an algorithm "
+            "needs vary widely, so two algorithms' ranges overlap and either can win a single race. The winner of the "
+            "ready race loses more often than it wins.\n\nA fair comparison repeats both on many seeds, and asks "
+            "whether the difference is larger than chance would give. The Experiments page does that."
+        ),
+        query="landscape=dispatch&algorithm=de&population=20&vs=pso",
+        change="",
+        countering=_as_usual,
+        telling=_upset,
+        seed_rule="the side that usually loses wins clearly",
+    ),
+}
+
+
+def lesson_key(name: str) -> str:
+    if name.casefold() not in LESSONS:
+        raise InputError(unknown("lesson", name, LESSONS))
+    return name.casefold()

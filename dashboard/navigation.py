@@ -19,6 +19,7 @@ SCREENS = {
     "schedule": Screen("Schedule", "calendar_month", "Which units to run through a day or a week."),
     "plants": Screen("Plants", "factory", "See, edit and import plants."),
     "experiments": Screen("Experiments", "science", "Which algorithm or setting is best, and how sure that is."),
+    "learn": Screen("Learn", "school", "Watch the algorithms search, and see why they move as they do."),
     "runs": Screen("Runs", "bookmarks", "Saved work: find it, share it, or edit a copy."),
     "compare": Screen("Compare", "compare_arrows", "Saved work side by side."),
 }

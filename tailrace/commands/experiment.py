@@ -82,9 +82,8 @@ def _save(finished: "Experiment") -> None:
 
 def _export(finished: "list[Experiment]", html: Path | None, histories: Path | None) -> None:
     if html:
-        from dashboard.experiments.report import html_report
-
         from core.studies.experiment.analysis import Analysis
+        from dashboard.experiments.report import html_report
 
         html.write_text(html_report([Analysis(each) for each in finished]), encoding="utf-8")
     if histories:

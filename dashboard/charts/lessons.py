@@ -1,0 +1,77 @@
+"""The charts of two lessons: a starting cloud, and one race over many seeds."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from core.model.answer import Floats
+from core.studies.learn.surveys import SEEDS, Cloud
+from dashboard.charts.palette import MUTED, legend_below
+from dashboard.charts.template import FilledChart, filled
+
+
+def cloud_chart(cloud: Cloud, colour: str) -> FilledChart:
+    """The points, over the cells that hold none of them."""
+    side = len(cloud.counts)
+    holes = pd.DataFrame(np.argwhere(cloud.counts == 0) / side, columns=["x", "y"]).assign(hole=True)
+    points = pd.DataFrame(cloud.points, columns=["x", "y"]).assign(hole=False)
+    rows = pd.concat([holes, points], ignore_index=True)
+    return filled(rows.assign(x2=rows.x + 1 / side, y2=rows.y + 1 / side), _cloud_template, side, colour)
+
+
+def _cloud_template(side: int, colour: str) -> alt.LayerChart:
+    lines = alt.Axis(
+        values=np.linspace(0, 1, side + 1).tolist(), grid=True, labels=False, ticks=False, domain=False, title=None
+    )
+    scale = alt.Scale(domain=[0, 1], nice=False)
+    base = alt.Chart().encode(x=alt.X("x:Q", scale=scale, axis=lines), y=alt.Y("y:Q", scale=scale, axis=lines))
+    holes = base.transform_filter("datum.hole").mark_rect(color=MUTED, opacity=0.28).encode(x2="x2:Q", y2="y2:Q")
+    points = base.transform_filter("!datum.hole").mark_circle(color=colour, opacity=1, size=max(3600 / side**2, 6))
+    return alt.layer(holes, points).properties(height=225)
+
+
+def seeds_chart(costs: Floats, names: tuple[str, ...], colours: tuple[str, ...], shown_seed: int) -> FilledChart:
+    """Each run's evaluations. One that missed the maximum has infinite cost, and is drawn faintly along the top."""
+    rows = pd.DataFrame(costs, pd.Index(SEEDS[: len(costs)], name="seed"), list(names))
+    rows = rows.reset_index().melt("seed", var_name="side", value_name="cost")
+    missed = np.isinf(rows.cost)
+    ceiling = 1.5 * rows.cost[~missed].max() if not missed.all() else 1.0
+    rows = rows.assign(
+        outcome=[f"{cost:,.0f} evaluations" if np.isfinite(cost) else "Ended short of the top" for cost in rows.cost],
+        cost=rows.cost.mask(missed, ceiling),
+        missed=missed,
+        shown=rows.seed == shown_seed,
+    )
+    return filled(rows, _seeds_template, names, colours)
+
+
+def _seeds_template(names: tuple[str, ...], colours: tuple[str, ...]) -> alt.LayerChart:
+    seed = alt.X(
+        "seed:Q", title="Seed", scale=alt.Scale(domain=[0, len(SEEDS) + 1], nice=False), axis=alt.Axis(grid=False)
+    )
+    cost = alt.Y(
+        "cost:Q",
+        title="Evaluations of the run",
+        scale=alt.Scale(type="log", nice=False, padding=12),
+        axis=alt.Axis(format=",d", tickCount=6),
+    )
+    base = alt.Chart().encode(x=seed)
+    band = base.transform_filter("datum.shown").mark_rule(color=MUTED, opacity=0.16, strokeWidth=14)
+    pairs = base.mark_line(color=MUTED, strokeWidth=1).encode(y=cost, detail="seed:N")
+    runs = base.mark_point(filled=True, size=75).encode(
+        y=cost,
+        color=alt.Color("side:N", scale=alt.Scale(domain=names, range=colours), legend=legend_below(labelLimit=400)),
+        shape=alt.Shape(
+            "side:N", scale=alt.Scale(domain=names, range=["circle", "diamond"]), legend=legend_below(labelLimit=400)
+        ),
+        opacity=alt.condition("datum.missed", alt.value(0.35), alt.value(1)),
+        tooltip=[
+            alt.Tooltip("side:N", title="Search"),
+            alt.Tooltip("seed:Q", title="Seed"),
+            alt.Tooltip("outcome:N", title="Run"),
+        ],
+    )
+    misses = base.transform_filter("datum.missed").mark_text(
+        text="missed", angle=270, align="right", dx=-9, color=MUTED
+    )
+    return alt.layer(band, pairs, runs, misses.encode(y=cost)).properties(height=300)

@@ -1,0 +1,73 @@
+"""The words around the player: choosing a lesson, its question and thing to try, and its explanation."""
+
+import streamlit as st
+
+from core.studies.learn.lessons import LESSONS
+from core.studies.learn.setup import Ground, Place
+from dashboard.learn.desk import Desk, open_lesson, ready_setups
+from dashboard.widgets.fields import bound
+
+_FREE = "free"
+_LANDSCAPES = {
+    Place.SPHERE: "**Sphere** is −x² − y²: one round hill, on which every way up leads to the top.",
+    Place.RIDGE: "**Ridge** is x + 2e·y − eˣ − e²ʸ: one lopsided hill, with a cliff and a long slope.",
+    Place.ALPINE: "**Alpine** is sin x · sin y · √(xy): five hills of different heights, so climbing is not enough.",
+    Place.DISPATCH: (
+        "**Two-unit dispatch** shares a release between a small unit and a large one, for the most power. On the "
+        "water-balance line they pass it all; below it the outlet, a third gene, spills the rest; above it there is "
+        "not enough water. The star is the optimum that the exact solver proves."
+    ),
+}
+_GLOSSARY = (
+    "A **member** is one guess, its coordinates are its **genes**, and the height of the ground there is its "
+    "**fitness**. The algorithm cannot see the map: it learns one height at a time, by an **evaluation**. In each "
+    "**iteration** it uses what the whole **population** has found to choose where to look next."
+)
+_KEYS = (
+    "Keys: `Space` play or pause · `←` `→` step · `Home` `End` jump · `+` `−` speed · `N` `P` next or previous member"
+    " · `Z` zoom · `F` full screen"
+)
+
+
+def lesson_picker(desk: Desk) -> None:
+    bound(
+        st.pills,
+        "Lesson",
+        desk.lesson or _FREE,
+        lambda key: open_lesson(None if key == _FREE else key),
+        key="learn.lesson",
+        options=[_FREE, *LESSONS],
+        format_func=lambda key: "Free play" if key == _FREE else LESSONS[key].topic,
+        required=True,
+        label_visibility="collapsed",
+    )
+
+
+def show_prompt(desk: Desk) -> None:
+    """What to watch, and the thing to try with a button that does it."""
+    if desk.lesson is None:
+        st.markdown("Press play to watch a population search for the star, or pick a lesson above.")
+        return
+    lesson, (ready, changed) = LESSONS[desk.lesson], ready_setups(desk.lesson)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"{lesson.watch}  \n**Try:** {lesson.attempt}", width="stretch")
+        if desk.published == ready:
+            st.button("Try it", icon=":material/experiment:", on_click=desk.load, args=(changed,))
+        else:
+            st.button("Reset lesson", icon=":material/restart_alt:", on_click=desk.load, args=(ready,))
+
+
+def show_explanation(desk: Desk) -> None:
+    if desk.lesson is not None:
+        lesson = LESSONS[desk.lesson]
+        st.subheader("Why", anchor=False)
+        st.markdown(lesson.explanation, width=760)
+        if lesson.seed_rule:
+            seed = ready_setups(desk.lesson)[0].sides[0].seed
+            st.caption(f"The lesson opens on seed {seed}: the first on which {lesson.seed_rule}.")
+
+
+def show_reference(ground: Ground) -> None:
+    st.subheader("Reading the map", anchor=False)
+    st.markdown(f"{_GLOSSARY}\n\n{_LANDSCAPES[ground.landscape]}", width=760)
+    st.caption(_KEYS)

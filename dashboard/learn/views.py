@@ -1,0 +1,86 @@
+"""The views that single lessons add to the player."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from core.evolution.settings import Stop
+from core.studies.learn.setup import Setup
+from core.studies.learn.surveys import clouds, costs_by_seed, experiment_of, wins
+from core.wording import counted
+from dashboard.charts.lessons import cloud_chart, seeds_chart
+from dashboard.jobs import job_for, wait_for
+from dashboard.learn.gauges import RULE_COLOURS, lane_colours
+from dashboard.learn.player import Showing
+from dashboard.text import plain
+from dashboard.widgets.drawing import draw
+
+
+def show_clouds(showing: Showing) -> None:
+    film, colour = showing.films[0], lane_colours(showing.films)[0]
+    with st.grid(3, min_column_width=150):
+        for init, cloud in clouds(film.terrain, film.settings).items():
+            with st.container(gap=None):
+                holes = f"{cloud.empty_cells:,} of {cloud.counts.size:,} cells empty"
+                st.markdown(f"**{init.label}** &nbsp;:gray[:small[{holes}]]")
+                draw(cloud_chart(cloud, colour), alt=f"{init.label} starting points: {holes}", key=f"cloud.{init}")
+
+
+def show_rules(showing: Showing) -> None:
+    terrain, rows = showing.films[0].terrain, {}
+    for number, rule in enumerate(RULE_COLOURS, 1):
+        answer = showing.firings[rule].answer
+        assert answer.trace is not None
+        fired, short = (
+            answer.stopped_by == "converged" or rule is Stop.ITERATIONS,
+            terrain.maximum - answer.trace.best[-1],
+        )
+        rows[f"{number} · {rule.label}"] = {
+            "Stops at iteration": f"{answer.iterations:,}" if fired else f"not by {answer.iterations:,}",
+            "Evaluations": f"{answer.evaluations:,}",
+            "Short of the top by": "nothing lawful" if np.isnan(short) else _decimals(short) + terrain.unit,
+        }
+    st.table(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Rule"), border="horizontal")
+
+
+def _decimals(value: float) -> str:
+    """Written out, so that the reader sees which decimal is lost."""
+    return "under 0.000000000001" if value < 1e-12 else np.format_float_positional(value, 1, fractional=False, trim="-")
+
+
+def show_seeds(showing: Showing) -> None:
+    setup = showing.setup
+    any_seed = setup.sharing(seed=1)
+    table = wait_for(job_for("learn.seeds", any_seed, partial(costs_by_seed, any_seed)), "Running every seed")
+    if len(setup.sides) > 1:
+        (first, second), names = wins(table), [plain(name) for name in setup.names]
+        rest = f", and neither on {len(table) - first - second}" if first + second < len(table) else ""
+        st.markdown(
+            f"Of {counted(len(table), 'seed')}, **{names[0]}** wins on {first}, **{names[1]}** on {second}{rest}."
+        )
+    chart = seeds_chart(table, setup.names, lane_colours(showing.films), setup.sides[0].seed)
+    draw(chart, alt="The evaluations that each side's run takes, seed by seed")
+    st.caption(
+        "Lower is better. The band marks the seed in the player. A run that ends short of the top counts as a loss."
+    )
+    _experiment_button(setup)
+
+
+def _experiment_button(setup: Setup) -> None:
+    design = experiment_of(setup)
+    note = (
+        "Experiments run on plants: choose the two-unit dispatch."
+        if design is None
+        else "Repeats these trials, with statistics."
+    )
+    if (
+        st.button(
+            "Test it in Experiments", icon=":material/science:", type="primary", disabled=design is None, help=note
+        )
+        and design
+    ):
+        from dashboard.experiments.builder import open_design
+
+        open_design(design)

@@ -107,8 +107,9 @@ def generation_chart(stretch: Stretch) -> FilledChart:
     plan, series = stretch.plan, stretch.schedule.series
     rows: list[Row] = []
     above, below = np.zeros((2, series.steps))
-    for index, powers in enumerate(plan.powers.values.T):
-        if powers.any():
+    # The steadiest units go at the bottom, where others' starts do not toss them about.
+    for index in np.argsort(-plan.running.sum(axis=0), kind="stable").tolist():
+        if (powers := plan.powers.values[:, index]).any():
             floor = below if powers.min() < 0 else above
             colour = STATE_COLOURS[State.CONDENSING] if floor is below else _unit_colour(index)
             rows += stretch.staircase("unit", f"{index:03}", floor + powers, floor, colour)

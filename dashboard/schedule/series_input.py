@@ -19,7 +19,6 @@ from dashboard.schedule.editing import table_editor
 from dashboard.schedule.preview import show_reading
 from dashboard.sidebar.draft import draft, shown_measures, shown_system
 from dashboard.text import plain
-from dashboard.widgets.errors import show_error
 from dashboard.widgets.fields import bound, field_input
 
 _PRICE_ROLES = ("time", "hour", "zone", "price")
@@ -48,6 +47,13 @@ def current_series(now: ScheduleDraft) -> tuple[Series | None, Read | None]:
     return None if isinstance(reading, InputError) else reading.series, reading
 
 
+def first_obstacle(reading: Read | None) -> str:
+    if not isinstance(reading, Reading):
+        return f"{str(reading)[:1].upper()}{str(reading)[1:]}."
+    doubts = [*reading.doubts, *(reading.prices.doubts if reading.prices else ())]
+    return next((doubt.message for doubt in doubts if doubt.chosen is None), "")
+
+
 def editable(series: Series, system: System) -> pd.DataFrame:
     """With an empty column for each thing that could be added."""
     table = series_table(series, system, shown_system()).assign(Time=list(map(time_text, series.time)))
@@ -62,9 +68,7 @@ def show_series_input(now: ScheduleDraft, series: Series | None, reading: Read |
         )
         _upload(now, "prices", "Prices, if in a file of their own", "They are matched to the steps by time.")
     with st.container():
-        if isinstance(reading, InputError):
-            show_error(reading)
-        elif reading is not None:
+        if isinstance(reading, Reading):
             if now.source is not None:
                 show_reading(reading, now.source, ROLES if now.prices is None else ROLES[:-1], f"series.{now.revision}")
             if now.prices is not None and reading.prices is not None:

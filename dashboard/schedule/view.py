@@ -31,8 +31,9 @@ def signed(change: float, digits: int = 0) -> str:
 def sentence(schedule: Schedule) -> str:
     totals, verdict, usual = planned(schedule).totals, schedule.verdict, schedule.verdict.step_by_step
     load_mode, water = schedule.series.load_mode, shown_measures(schedule.scenario.plant).water
-    outcome = f"meets the load with **{water.text(totals.water, 0)}**" if load_mode else ""
-    outcome = outcome or f"makes **{totals.energy:z,.0f} MWh**"
+    outcome = f"makes **{totals.energy:z,.0f} MWh**"
+    if load_mode:
+        outcome = f"meets the load with **{water.text(totals.water, 0)}**"
     proof = "proven optimal" if verdict.status == "optimal" else f"within {gap_text(verdict.gap or 0)} of the bound"
     text = f"The schedule {outcome} with **{counted(totals.starts, 'start')}**, {proof}."
     if usual is None:
@@ -40,11 +41,11 @@ def sentence(schedule: Schedule) -> str:
     way = f"{usual_name(schedule).lower().replace(' ', '-')} dispatch"
     extra = totals.water - usual.water if load_mode else usual.energy - totals.energy
     price = f"{water.text(extra, 1)} of water" if load_mode else f"{extra:,.1f} MWh"
-    gain = (totals.value - usual.value) * (-1 if load_mode else 1)
+    gain = (round(totals.value) - round(usual.value)) * (-1 if load_mode else 1)
     if (fewer := usual.starts - totals.starts) > 0:
         text += f" That is {fewer:,} fewer than {way}, at a cost of {price if extra >= 0.05 else 'next to nothing'};"
         text += f" in money it is {abs(gain):,.0f} {'better' if gain >= 0 else 'worse'} off."
-    elif round(gain):
+    elif gain:
         text += f" In money it is {abs(gain):,.0f} {'better' if gain > 0 else 'worse'} off than {way}."
     else:
         text += f" Here {way} does as well."
@@ -63,19 +64,19 @@ def show_answer(schedule: Schedule) -> None:
     ours = tables.totals_figures(schedule, schedule.plan.totals, shown_system())
     usual = tables.totals_figures(schedule, verdict.step_by_step or schedule.plan.totals, shown_system())
     worth = "The water's worth plus" if schedule.series.load_mode else "The price of net energy less"
+    energy, water, starts, _, value, _ = ours
     abouts = {
-        0: "Net of what condensing units draw.",
-        1: "All that is released: units, leakage and outlet.",
-        2: "A unit that may begin either way is not counted as starting at the first step.",
-        4: f"{worth} start and stop costs, in the money of the prices.",
+        energy: "Net of what condensing units draw.",
+        water: "All that is released: units, leakage and outlet.",
+        starts: "A unit that may begin either way is not counted as starting at the first step.",
+        value: f"{worth} start and stop costs, in the money of the prices.",
     }
     with st.grid(len(abouts), min_column_width=150):
-        for place, about in abouts.items():
-            label = list(ours)[place]
+        for label, about in abouts.items():
             st.metric(
                 label,
                 f"{ours[label]:z,.0f}",
-                f"{usual[label]:z,.0f} {usual_name(schedule).lower()}",
+                f"{usual_name(schedule)}: {usual[label]:z,.0f}",
                 delta_color="off",
                 delta_arrow="off",
                 help=about,

@@ -4,17 +4,18 @@ from functools import partial
 
 import streamlit as st
 
-from core.model.conditions import Operation
 from core.model.series import Series
 from core.studies.schedule.result import Schedule
+from core.studies.schedule.scenario import ScheduleScenario
 from core.studies.schedule.solve import solve_schedule
+from core.wording import listing
 from dashboard.jobs import forget_job, job_for, wait_for
 from dashboard.library.saving import save_button
 from dashboard.schedule.draft import ScheduleDraft, schedule_draft
-from dashboard.schedule.series_input import current_series, show_series_input
+from dashboard.schedule.series_input import current_series, first_obstacle, show_series_input
 from dashboard.schedule.starts_input import is_assumed, show_starts_input
 from dashboard.schedule.view import VIEWS, show_answer, show_downloads, show_view
-from dashboard.sidebar.draft import draft
+from dashboard.sidebar.draft import draft, shown_measures
 from dashboard.sidebar.inputs import scenario_sidebar
 from dashboard.text import plain
 from dashboard.widgets.errors import errors_shown
@@ -43,12 +44,14 @@ def show() -> None:
             show_starts_input(now, operation.plant)
     if series is None:
         forget_job("schedule")
-        answer.info("The series cannot be read yet. The **Series** tab says what is needed.", icon=":material/help:")
+        advice = "" if view == _SERIES else " Settle this under **Series**."
+        answer.info(f"The series cannot be read yet. {plain(first_obstacle(reading))}{advice}", icon=":material/help:")
         return
     schedule = None
     with answer, errors_shown():
-        st.caption(_origin(now, operation))
-        schedule = _solved(now, operation, series)
+        scenario = now.scenario(operation, series)
+        st.caption(_origin(now, scenario, series))
+        schedule = _solved(scenario, series)
         show_answer(schedule)
     if schedule is None:
         return
@@ -61,15 +64,22 @@ def show() -> None:
             show_view(schedule, view, "schedule")
 
 
-def _origin(now: ScheduleDraft, operation: Operation) -> str:
+def _origin(now: ScheduleDraft, scenario: ScheduleScenario, series: Series) -> str:
+    """Where the series is from, and what stands in for all that it lacks."""
+    shown = shown_measures(scenario.plant)
+    facts = [] if now.prices is None else [f"prices from {now.prices.name}"]
+    if series.load_mode:
+        facts.append(f"water worth {shown.water.stored(scenario.water_value):,.4g} per {shown.water.unit}")
+    elif series.price is None:
+        facts.append(f"a flat price of {scenario.price:,.10g} per MWh")
+    if series.elevation is None:
+        facts.append(f"the pool at {shown.length.text(scenario.pool)}")
     origin = "An example day" if now.source is None else f"From {now.source.name}"
-    origin += "" if now.prices is None else f", with prices from {now.prices.name}"
-    assumed = " Start costs and minimum times are assumed: see Start rules." * is_assumed(now, operation.plant)
-    return plain(f"{origin}.{assumed}")
+    assumed = " Start costs and minimum times are assumed: see Start rules." if is_assumed(now, draft().plant) else ""
+    return plain(f"{origin}{', with ' if facts else ''}{listing(facts)}.{assumed}")
 
 
-def _solved(now: ScheduleDraft, operation: Operation, series: Series) -> Schedule:
-    scenario = now.scenario(operation, series)
+def _solved(scenario: ScheduleScenario, series: Series) -> Schedule:
     job = job_for("schedule", (scenario, series), lambda progress: solve_schedule(scenario, series, progress))
     schedule = wait_for(job, "Scheduling")
     if schedule.verdict.stopped_by == "cancelled":

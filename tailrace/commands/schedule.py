@@ -55,7 +55,8 @@ def schedule(
         raise InputError("--price-column and --price-settle need --prices FILE")
     choices = parse_choices([*(columns or ()), *(answers or ())])
     price_choices = parse_choices([*(price_columns or ()), *(price_answers or ())])
-    scenario_file, series_file, price_file = file_bytes(file), file_bytes(series), prices and file_bytes(prices)
+    scenario_file, series_file = file_bytes(file), file_bytes(series)
+    price_file = None if prices is None else file_bytes(prices)
     with blaming(file):
         scenario = ScheduleScenario.parse(read_json(scenario_file))
     with blaming(series):

@@ -65,12 +65,12 @@ def test_a_series_with_a_gap_and_a_price_file_become_a_schedule_that_downloads_a
 def test_edits_count_and_a_click_opens_the_step_in_dispatch(app):
     app.open("/schedule").click("Series")
     edit_cell(app, 0, 0.4, "1234")
-    edit_cell(app, 1, 0.4, "2345")
+    edit_cell(app, 2, 0.4, "2345")
     app.shows("From your edited table")
-    assert pd.read_csv(io.BytesIO(app.download("CSV")))["Release (cfs)"][:2].tolist() == [1234, 2345]
+    assert pd.read_csv(io.BytesIO(app.download("CSV")))["Release (cfs)"][[0, 2]].tolist() == [1234, 2345]
     app.click("Chart")
     columns = app.main.get_by_test_id("stVegaLiteChart").first.locator("path[cursor=pointer], path[style*=pointer]")
-    columns.nth(1).click()
+    columns.nth(2).click()
     expect(app.field("Release (cfs)")).to_have_value("2345")
     app.settle().go_to("Schedule").shows("From your edited table").shows("proven optimal")
 

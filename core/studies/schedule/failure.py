@@ -26,8 +26,8 @@ def held_back(periods: Periods, step: int, before: Standing) -> str:
     """For a step that would work on its own. `before` is one of the ways to get as far as that."""
     scenario, forced = periods.scenario, before.forced
     # Let go of each unit that is not to blame.
-    for unit in np.flatnonzero(forced != EITHER):
-        trial = np.where(np.arange(len(forced)) == unit, EITHER, forced)
+    for index in np.flatnonzero(forced != EITHER):
+        trial = np.where(np.arange(len(forced)) == index, EITHER, forced)
         if periods.answer(step, trial).dispatch is None:
             forced = trial
     holds = []

@@ -15,7 +15,7 @@ def step_by_step(periods: Periods, steps: int, before: Standing) -> list[Priced]
     chosen, running = [], before.running
     for step in range(steps):
         best = periods.best(step)
-        if ((running != EITHER) & (running != best.on)).any():
+        if ((running != EITHER) & (running != best.on)).any() and not periods.progress.cancelled:
             same = periods.answer(step, running)
             best = same if same.score >= best.score - _TIE * abs(best.score) else best
         chosen.append(best)

@@ -110,9 +110,8 @@ class OutlinedWindow(Window):
         if best.on is not None and not self.settled(best, aim):
             # Search only where they disagree.
             seen.append(best.on.astype(np.float64))
-            self.program.set_limits(self.on, np.min(seen, axis=0) > 1 - _WHOLE, np.max(seen, axis=0) > _WHOLE)
-            self.search(best, aim / 3, nodes=1)
-            self.program.set_limits(self.on, *self.limits)
+            limits = (np.min(seen, axis=0) > 1 - _WHOLE, np.max(seen, axis=0) > _WHOLE)
+            self.search(best, aim / 3, limits, nodes=1)
 
     def _dive(self, relaxed: Relaxed, careful: bool) -> Relaxed | None:
         """Settle fractions one by one: the nearest to whole by rounding, or with care the weightiest both ways."""
@@ -123,7 +122,8 @@ class OutlinedWindow(Window):
             if doubt.max() < _WHOLE:
                 return relaxed
             at = int(np.where(doubt < _WHOLE, -np.inf, doubt * sizes if careful else -doubt).argmax())
-            column, nearest, trials = self.on.ravel()[at : at + 1], round(shares.flat[at]), {}
+            column, nearest = self.on.ravel()[at : at + 1], round(shares.flat[at])
+            trials: dict[int, Relaxed] = {}
             for value in (nearest, 1 - nearest):
                 if careful or not trials:
                     self.program.set_limits(column, value, value)

@@ -104,15 +104,13 @@ class Program:
         solution = self._highs.getSolution()
         return Relaxed(self._highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
 
-    def solve(
-        self, gap: float, seconds: float, nodes: int, hint: tuple[Ints, ArrayLike] | None, watch: Watch
-    ) -> Solution:
-        """Branch and bound. A hint gives some columns' values in a known solution."""
+    def solve(self, gap: float, seconds: float, nodes: int, hint: Floats | None, watch: Watch) -> Solution:
+        """Branch and bound. A hint is a known solution."""
         self._flush()
         self._highs.clearSolver()
         self._set(solve_relaxation=False, mip_rel_gap=gap, mip_max_nodes=nodes, time_limit=max(seconds, 0.0))
         if hint is not None:
-            self._highs.setSolution(hint[0].size, hint[0].ravel(), _spread(hint[1], hint[0].shape))
+            self._highs.setSolution(len(hint), np.arange(len(hint)), hint)
 
         def check(event: Any) -> None:
             event.interrupt(watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))

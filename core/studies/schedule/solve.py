@@ -48,6 +48,7 @@ def _solve(periods: Periods, spells: Spells) -> Findings:
     steps, workable = periods.series.steps, _workable_steps(periods)
     if periods.progress.cancelled and workable < steps:
         return _not_found(periods, None)
+    usual = step_by_step(periods, workable, spells.initial)
     planner = Planner(periods, spells, workable)
     planner.sketch()
     if workable and (workable == steps or len(planner.fallback) < workable):
@@ -63,7 +64,8 @@ def _solve(periods: Periods, spells: Spells) -> Findings:
         return _infeasible(workable, failure.alone(periods, workable))
     if planner.reached < steps:
         return _not_found(periods, max(planner.reached, len(planner.fallback)))
-    return _audited(periods, spells, planner)
+    keys, plan = _audited(periods, spells, planner)
+    return keys | {"step_by_step": plan and _totals(periods, spells, usual)}, plan
 
 
 def _infeasible(step: int, message: str) -> Findings:
@@ -115,8 +117,7 @@ def _audited(periods: Periods, spells: Spells, planner: Planner) -> Findings:
     flows, powers, plant, reserves = map(Grid, zip(*rows, strict=True))
     step_warnings = {sentence: tuple(steps) for sentence, steps in warnings.items()}
     plan = Plan(totals=totals, flows=flows, powers=powers, plant=plant, reserves=reserves, step_warnings=step_warnings)
-    usual = _totals(periods, spells, step_by_step(periods, series.steps, spells.initial))
-    return _verdict(periods, planner, plan) | {"step_by_step": usual}, plan
+    return _verdict(periods, planner, plan), plan
 
 
 def _verdict(periods: Periods, planner: Planner, plan: Plan) -> dict[str, Any]:

@@ -74,7 +74,7 @@ class Spells:
     def switches(before: Standing, on: Commitment) -> Ints:
         """1 where a unit starts and -1 where it stops."""
         first = np.where(before.running == EITHER, on[0], before.running)
-        return np.diff(on.astype(np.int64), axis=0, prepend=first[None])
+        return on.astype(np.int64) - np.vstack([first, on[:-1]]).astype(np.int64)
 
     def cost(self, before: Standing, on: Commitment) -> float:
         switches = self.switches(before, on)
@@ -84,6 +84,9 @@ class Spells:
         """How the units stand once these steps are over."""
         if not len(on):
             return before
+        if (past := len(on) - self.longest) > 0:
+            # No switch before then can still hold a unit.
+            before, on = Standing(on[past - 1].astype(np.int64), before.held - past), on[past:]
         switched = self.switches(before, on)[::-1] != 0
         since_switch = np.where(on[-1], self.up, self.down) - 1 - switched.argmax(axis=0)
         held = np.where(switched.any(axis=0), since_switch, before.held - len(on))

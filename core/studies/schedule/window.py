@@ -18,6 +18,10 @@ from core.studies.schedule.periods import Periods
 from core.studies.schedule.program import Program, Solution
 from core.studies.schedule.spells import EITHER, Commitment, Spells, Standing
 
+Limits = tuple[Commitment, Commitment]
+"""Which units must run, and which may."""
+_NO_LIMIT = 2**31 - 1
+
 
 class Wages(NamedTuple):
     units: Floats
@@ -107,16 +111,22 @@ class Window(ABC):
         if gain > best.gain:
             best.on, best.gain = on, gain
 
-    def search(self, best: Best, gap: float, nodes: int = 2**31 - 1) -> Solution:
-        """Branch and bound from the best commitment so far, and offer what it finds."""
+    def search(self, best: Best, gap: float, limits: Limits | None = None, nodes: int = _NO_LIMIT) -> Solution:
+        """Branch and bound from the best commitment so far, within narrower limits if given. Offers what it finds."""
 
         def watch(gain: float, bound: float) -> bool:
             if math.isfinite(gain):
-                self._report(gap_to(gain, min(bound, best.bound), load_mode=True))
+                self._report(gap_to(gain, best.bound if limits else min(bound, best.bound), load_mode=True))
             return self.seconds_left <= 0 or (best.on is not None and gap_to(best.gain, bound, load_mode=True) <= gap)
 
-        hint = None if best.on is None else (self.on, best.on)
-        solution = self.program.solve(gap, self.seconds_left, nodes, hint, watch)
+        program, hint = self.program, None
+        if best.on is not None:
+            # HiGHS could fill in the other columns itself, but would report that search's bound as it went.
+            program.set_limits(self.on, best.on, best.on)
+            hint = program.solve(gap / 10, self.seconds_left, 1, None, lambda *_: self.seconds_left <= 0).values
+        program.set_limits(self.on, *(limits or self.limits))
+        solution = program.solve(gap, self.seconds_left, nodes, hint, watch)
+        program.set_limits(self.on, *self.limits)
         if solution.values is not None:
             self.offer(best, solution.values[self.on] > 0.5)
         return solution

@@ -166,3 +166,16 @@ def test_a_stored_schedule_reads_back_whole_and_a_damaged_one_is_refused():
         plan = stored["plan"] | {"flows": stored["plan"]["flows"] | damage}
         with pytest.raises(InputError, match=r"damaged|does not fit"):
             Schedule.parse(stored | {"plan": plan})
+
+
+@pytest.mark.parametrize("columns", [{"release": [0, 30]}, {"load": [0, 0]}])
+def test_a_plant_in_which_no_unit_can_run_still_has_a_schedule(columns):
+    schedule = solved(simple_plant({"min_power": 900}, {"min_power": 900}), series_of(**columns))
+    assert (schedule.verdict.status, schedule.plan.totals.energy) == ("optimal", 0)
+
+
+def test_a_tailwater_table_that_ends_too_soon_warns_once_and_at_its_steps():
+    plant = simple_plant({}, tailwater={"points": [[0, 0], [30, 1]]})
+    result = solved(plant, series_of(release=[20, 40, 45])).result()
+    assert [len(step.warnings) for step in result.steps] == [0, 1, 1]
+    assert len(result.warnings) == 1 and "(2 steps)" in result.warnings[0]

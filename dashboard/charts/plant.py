@@ -15,9 +15,9 @@ from dashboard.charts.palette import DASHES, MUTED, ROUGH, SERIES, WATER, legend
 from dashboard.charts.template import FilledChart, filled
 from dashboard.charts.unit_sampling import Sample, head_range, sample, total_flow
 
-_HEIGHT = 290
+_HEIGHT = 320
 _ROUGH_ZONE = "Rough zone"
-_LINE_COLOURS = tuple(colour for colour in SERIES if colour != ROUGH)
+_LINE_COLOURS = tuple("#8C6D31" if colour == ROUGH else colour for colour in SERIES)
 _HILL_COLOURS = ("#0B4F7C", "#146BA0", "#2C89BF", "#55A5D3", "#85C0E2", "#B1D7EE", "#D6EAF6")
 _HILL_STEPS = (0, 1, 2, 4, 8, 16)
 _HILL_HEADS, _HILL_FLOWS = 90, 260
@@ -71,7 +71,9 @@ def _lines_template(
     lines = base.mark_line(color=WATER, strokeWidth=2 if names else 1, clip=True)
     fixed = base.transform_filter("datum.alone").mark_circle(color=WATER, size=70)
     if names:
-        legend = legend_below(symbolType="stroke", symbolSize=300, columns=3, labelLimit=110)
+        legend = legend_below(
+            symbolType="stroke", symbolSize=200, columns=4 if max(map(len, names)) < 9 else 2, labelLimit=150
+        )
         colour = alt.Color("line:N", scale=alt.Scale(domain=names, range=_LINE_COLOURS), legend=legend)
         dash = alt.StrokeDash("line:N", scale=alt.Scale(domain=names, range=DASHES), legend=legend)
         lines, fixed = lines.encode(color=colour, strokeDash=dash), fixed.encode(fill=colour.legend(None))
@@ -113,7 +115,7 @@ def _bands(lowest: float, highest: float) -> tuple[list[int], list[str]]:
 def _hill_template(flow_title: str, head_title: str, key: tuple[tuple[str, str], ...]) -> alt.Chart:
     scale = alt.Scale(domain=[label for label, _ in key], range=[colour for _, colour in key])
     return (
-        alt.Chart(height=_HEIGHT + 30)
+        alt.Chart(height=_HEIGHT + 50)
         # An outline in the fill's own colour closes the hairlines between cells.
         .mark_rect(strokeWidth=1, opacity=1)
         .encode(
@@ -170,4 +172,4 @@ def _curve_template(x_title: str, y_title: str, levels: tuple[float, ...]) -> al
         mark = alt.Chart().transform_sample(1).encode(y=alt.datum(level))
         layers.append(mark.mark_rule(color=MUTED, strokeDash=[4, 4]))
         layers.append(mark.mark_text(text=label, color=MUTED, x={"expr": "width / 2"}, dy=-7))
-    return alt.layer(*layers, height=_HEIGHT - 30)
+    return alt.layer(*layers, height=_HEIGHT - 60)

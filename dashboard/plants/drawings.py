@@ -57,7 +57,7 @@ def show_all_units(plant: Plant, shown: Measures) -> None:
         alike[unit.model_dump_json(include=_SHAPE)].append(unit)
     head = _usual_head(plant)
     samples = {listing([u.name for u in units]): sample(plant, units[0], head, _POINTS) for units in alike.values()}
-    _show_performance(samples, shown, st.columns(2))
+    _show_performance(samples, shown, st.columns(2), f"Each unit at a gross head of {shown.length.text(head, 0)}.")
 
 
 def show_one_unit(plant: Plant, unit: Unit, shown: Measures) -> None:
@@ -68,10 +68,17 @@ def show_one_unit(plant: Plant, unit: Unit, shown: Measures) -> None:
         if chart := hill_chart(plant, unit, shown):
             draw(chart, alt="Hill chart: efficiency by flow and gross head, with rough zones", key="plant.hill")
     samples = {shown.length.text(head, 0 if high > 30 else 1): sample(plant, unit, head, _POINTS) for head in heads}
-    _show_performance(samples, shown, others)
+    _show_performance(
+        samples,
+        shown,
+        others,
+        "The hill chart shades efficiency wherever the unit may run; the lines are at three gross heads.",
+    )
 
 
-def _show_performance(samples: dict[str, Sample], shown: Measures, places: Sequence[DeltaGenerator]) -> None:
+def _show_performance(
+    samples: dict[str, Sample], shown: Measures, places: Sequence[DeltaGenerator], about: str
+) -> None:
     charts = performance_charts(samples, shown.flow)
     if charts is None:
         st.warning(_CANNOT_RUN, icon=":material/warning:")
@@ -79,10 +86,10 @@ def _show_performance(samples: dict[str, Sample], shown: Measures, places: Seque
     for place, chart, quantity in zip(places, charts, ("Power", "Efficiency"), strict=True):
         with place:
             draw(chart, alt=f"{quantity} against flow, with rough zones in amber")
-    remarks = ["Thick amber stretches are rough zones."] if any(curve.rough.any() for curve in samples.values()) else []
+    remarks = ["Amber marks rough zones."] if any(curve.rough.any() for curve in samples.values()) else []
     if idle := [name for name, curve in samples.items() if not len(curve.flow)]:
         remarks.append(f"No flow is within the limits for {plain(listing(idle))}.")
-    st.caption(" ".join([*remarks, "Point at a line for its name and figures."]))
+    st.caption(" ".join([about, *remarks]))
 
 
 def show_tailwater(plant: Plant, shown: Measures) -> None:

@@ -1,8 +1,9 @@
-"""The editor's three tabs. Each draws its tables at once, and returns what draws its charts once they are checked."""
+"""The editor's three tabs. Each draws its tables at once, and leaves room for what needs them checked first."""
 
 from collections.abc import Callable
 from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -37,13 +38,19 @@ from dashboard.sidebar.draft import shown_system
 from dashboard.text import plain
 from dashboard.widgets.fields import bound
 
-Drawing = Callable[[Plant, Measures], None]
 
+class Tab(NamedTuple):
+    draw_charts: Callable[[Plant, Measures], None]
+    fault_place: DeltaGenerator
+    """Just above the tables, where whoever is typing sees it."""
+
+
+_DAM_FORMULAS = FORMULAS._replace(fields=FORMULAS.fields[:-1])
 _UNIT_FORMULAS = (*UNIT_CURVES, *(zone_curve(zone + 1, edge) for zone in range(MAX_ZONES) for edge in EDGE_FIELDS))
 
 
-def units_tab(editing: Editing) -> Drawing:
-    charts = st.container()
+def units_tab(editing: Editing) -> Tab:
+    charts, faults = st.container(), st.container()
     _heading(UNITS, "Click the last row to add a unit; tick rows to delete them.")
     edit_table(editing.draft, UNITS, editing.system, slot="units", remark=("Curves", _curves_of))
 
@@ -51,24 +58,24 @@ def units_tab(editing: Editing) -> Drawing:
         with charts:
             show_all_units(plant, shown)
 
-    return drawing
+    return Tab(drawing, faults)
 
 
-def curves_tab(editing: Editing) -> Drawing:
+def curves_tab(editing: Editing) -> Tab:
     units = [unit for unit in editing.draft.parts["units"] if unit.values]
     if not units:
         st.info("Add a unit under Units first.", icon=":material/info:")
-        return lambda plant, shown: None
+        return Tab(lambda plant, shown: None, st.container())
     editing.unit = min(editing.unit, len(units) - 1)
     unit = units[editing.unit]
     _unit_picker(editing, units)
-    charts = st.container()
+    charts, faults = st.container(), st.container()
 
     def table(part: Part, options: dict[str, tuple[str, ...]] | None = None) -> None:
         after_edit = partial(_yield_to_curves, unit)
         edit_table(unit, part, editing.system, slot=part.key, after_edit=after_edit, options=options)
 
-    left, right = st.columns([2, 3])
+    left, right = st.columns([7, 13])
     with left:
         _heading(EFFICIENCY)
         table(EFFICIENCY)
@@ -84,10 +91,10 @@ def curves_tab(editing: Editing) -> Drawing:
             for drawn in (drawn for drawn in plant.units if drawn.name == unit.values.get("name")):
                 show_one_unit(plant, drawn, shown)
 
-    return drawing
+    return Tab(drawing, faults)
 
 
-def dam_tab(editing: Editing) -> Drawing:
+def dam_tab(editing: Editing) -> Tab:
     draft = editing.draft
     words, figures = st.columns(2)
     with words:
@@ -97,21 +104,23 @@ def dam_tab(editing: Editing) -> Drawing:
             field = SETTINGS.field(key)
             number_input(field, draft.values.get(key), partial(draft.set, key), editing.system, shown_system())
     _text_setting(partial(st.text_area, height=80), draft, SETTINGS.field("notes"), max_chars=10_000)
-    charts = []
+    charts, faults = [], st.container()
     for column, part in zip(st.columns(2), (TAILWATER, STORAGE), strict=True):
         with column:
             _heading(part)
             charts.append(st.container())
             edit_table(draft, part, editing.system, slot=part.key)
+            if any(term.values.get("curve") == part.title for term in draft.parts["formulas"]):
+                st.caption("A formula gives this curve: see Formulas, below.")
     with _formulas_fold(draft):
-        edit_table(draft, FORMULAS, editing.system, slot="dam-formulas", options={"curve": PLANT_CURVES})
+        edit_table(draft, _DAM_FORMULAS, editing.system, slot="dam-formulas", options={"curve": PLANT_CURVES})
 
     def drawing(plant: Plant, shown: Measures) -> None:
         for place, show in zip(charts, (show_tailwater, show_storage), strict=True):
             with place:
                 show(plant, shown)
 
-    return drawing
+    return Tab(drawing, faults)
 
 
 def number_input(

@@ -11,6 +11,7 @@ from core.files.plants.export import draft_tables, plant_json, plant_workbook, t
 from core.model.builtin import BUILTIN_PLANTS, builtin_plant
 from core.model.errors import InputError
 from core.model.measures import System
+from core.wording import counted
 from dashboard.library.deleting import delete
 from dashboard.library.session import current_store
 from dashboard.navigation import go_to
@@ -50,7 +51,10 @@ def show_actions(bench: Workbench) -> None:
     """Save and Use stay enabled: a click on either may arrive together with the edit that puts a fault right."""
     editing, problem = bench.current, current_store().problem
     if editing.unsaved:
-        st.badge("Not saved", color="orange")
+        faults = counted(len(editing.faults), "fault")
+        st.badge(
+            f"{faults} to put right" if editing.faults else "Not saved", color="red" if editing.faults else "orange"
+        )
         with st.popover("Discard", type="tertiary", key=f"plant.discard.{bench.chosen}"):
             st.button("Discard this plant" if editing.original is None else "Discard my edits", on_click=bench.discard)
     about = plain(problem) if problem else "Keep this plant. Runs that were saved with it stay as they are."

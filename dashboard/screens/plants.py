@@ -22,17 +22,19 @@ def show() -> None:
     tabs = st.tabs(list(_TABS), key="plants.view", on_change="rerun")
     tab, show_tab = next(pair for pair in zip(tabs, _TABS.values(), strict=True) if pair[0].open)
     with tab:
-        draw_charts = show_tab(editing)
+        draw_charts, fault_place = show_tab(editing)
     editing.check()
     with actions:
         show_actions(bench)
     with toolbar:
         show_toolbar(bench)
         offer_undo()
-    with verdict:
-        if editing.faults:
+    if editing.faults:
+        with fault_place:
             show_error(refusal(editing.faults))
-        elif editing.drawn:
+    with verdict:
+        if editing.drawn:
             show_summary(editing.drawn, shown_measures(editing.drawn))
-    if editing.drawn:
-        draw_charts(editing.drawn, shown_measures(editing.drawn))
+            draw_charts(editing.drawn, shown_measures(editing.drawn))
+        else:
+            st.markdown("The charts appear once the plant is complete.")

@@ -106,7 +106,7 @@ ZONES = Part(
 EFFICIENCY = Part(
     "efficiency",
     "Efficiency",
-    "Points against flow. With a net head on every row they make a hill chart.",
+    "Points against flow; with heads, a hill chart.",
     (
         Field("flow", "Flow", "flow", "Through this unit.", True),
         _EFFICIENCY,

@@ -1,0 +1,117 @@
+import io
+import json
+
+import pytest
+from openpyxl import Workbook
+from playwright.sync_api import expect
+
+from core.model.builtin import builtin_plant
+from core.model.plant import Plant
+
+NAME, MIN_FLOW, MAX_FLOW, EFFICIENCY = 0, 1, 2, 5
+
+
+def engineers_sheet():
+    book = Workbook()
+    for row in (
+        ["Cedar Falls units"],
+        ["Unit", "Min flow (cfs)", "Max flow (cfs)", "Efficiency (%)", "Rough zone from", "Rough zone to"],
+        ["G1", 100, 1000, 90, 400, 500],
+        ["G2", 100, 1000, 80],
+        ["G3", 100, 1000, 70],
+    ):
+        book.active.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def upload(app, name, content):
+    app.click("Import")
+    app.page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+    app.page.get_by_role("dialog").get_by_role("tab").first.wait_for()
+    return app.settle()
+
+
+def grid(app, slot):
+    return app.page.locator(f"[class*=st-key-{slot}-] .dvn-scroller").first
+
+
+def type_in_cell(app, slot, row, column, text):
+    """The grid is a canvas: click its first cell, and walk from there. A row past the last is added."""
+    grid(app, slot).click(position={"x": 110, "y": 35 * row + 52})
+    app.settle()
+    if app.page.locator(".gdg-input").count():
+        app.page.keyboard.press("Escape")
+    for _ in range(column):
+        app.page.keyboard.press("ArrowRight", delay=40)
+    app.page.keyboard.press("Enter")
+    app.page.locator(".gdg-input").fill(str(text))
+    app.page.wait_for_timeout(100)
+    app.page.keyboard.press("Enter")
+    app.settle()
+
+
+def exported(app):
+    app.click("Export")
+    plant = Plant.parse(json.loads(app.download("JSON")))
+    app.page.keyboard.press("Escape")
+    return plant
+
+
+def test_import_edit_save_and_meet_a_load(app):
+    upload(app.open("/plants"), "Cedar Falls.xlsx", engineers_sheet())
+    expect(app.page.get_by_role("dialog")).to_contain_text("Units (3)")
+    app.fill("Lowest pool (ft)", 1150).fill("Highest pool (ft)", 1200).fill("Tailwater (ft)", 1000)
+    app.click("Open in the editor").shows("3 units")
+
+    type_in_cell(app, "units", 2, MAX_FLOW, 2000)
+    type_in_cell(app, "units", 2, EFFICIENCY, 95)
+    type_in_cell(app, "units", 2, NAME, "Big one")
+    app.click("Save")
+    expect(app.main).not_to_contain_text("Not saved")
+    app.click("Use in Dispatch").click("Meet a load").fill("Load (MW)", 30).choose("Solver", "Exact")
+
+    # Only the edited unit, at 95 % and above its old limit, meets 30 MW with this little water.
+    flow = 30 / (62.4 / 550 * 0.746 / 1000 * 200 * 0.95)
+    app.shows(f"{flow:,.0f} cfs").shows("Big one")
+
+    # A new session finds it in the store.
+    app.open("/plants").choose("Plant", "Cedar Falls").shows("3 units")
+    app.click("Delete").shows("Deleted").click("Undo").choose("Plant", "Cedar Falls").shows("3 units")
+
+
+def test_edits_outlast_a_fault_another_page_and_the_other_system(app):
+    app.open("/plants").shows("Assumed figures")
+    expect(app.main.get_by_test_id("stVegaLiteChart")).to_have_count(2)
+    type_in_cell(app, "units", 1, MIN_FLOW, 700)
+    type_in_cell(app, "units", 0, NAME, "Unit 2")
+    app.shows("Units, row 2, column Unit").shows("is a duplicate")
+    app.go_to("Runs").go_to("Plants").shows("is a duplicate")
+    type_in_cell(app, "units", 0, NAME, "=1+1")
+    app.click("SI (m, m³/s)")
+    type_in_cell(app, "units", 2, MIN_FLOW, 20)
+    app.click("Save")
+
+    original, plant = builtin_plant("glen-canyon-like"), exported(app)
+    assert plant.units[2].min_flow == pytest.approx(20 / 0.3048**3)
+    units = list(original.units)
+    units[:3] = (
+        units[0].replace(name="=1+1"),
+        units[1].replace(min_flow=700),
+        units[2].replace(min_flow=plant.units[2].min_flow),
+    )
+    assert plant == original.replace(name="Glen Canyon (illustrative), edited", units=units)
+
+
+def test_a_new_plant_gets_a_zone_a_unit_and_a_curve_from_csv(app):
+    app.open("/plants").click("New").click("In SI (m, m³/s)").click("Curves and zones").click("Duplicate")
+    type_in_cell(app, "zones", 1, 0, 40)
+    app.shows("a zone needs both edges")
+    type_in_cell(app, "zones", 1, 1, 45.5)
+    upload(app, "curve.csv", "Unit;Flow (m³/s);Efficiency (%)\nUnit 2;60;91,5\nUnit 2;10;70\n".encode("cp1252"))
+    app.click("Apply to this plant").click("Name, pool and tailwater").fill("Name", "Alpine")
+
+    plant = exported(app)
+    assert (plant.name, plant.unit_names) == ("Alpine", ("Unit 1", "Unit 2", "Unit 3"))
+    assert [zone.flow for zone in plant.units[2].rough_zones] == [(24, 30), (40, 45.5)]
+    assert plant.units[1].efficiency.points == ((10, 0.7), (60, 0.915))

@@ -95,7 +95,7 @@ def _csv_field(value: Value) -> Value:
     return guarded(value) if isinstance(value, str) else value
 
 
-def _cell(sheet: Any, value: Value) -> Any:
+def _cell(sheet: Any, value: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     if isinstance(value, float) and math.isfinite(value):

@@ -23,6 +23,8 @@ def read_json(content: bytes) -> Any:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook or an archive, not JSON")
     text, _ = decode(content)
+    if text.lstrip().startswith("```"):
+        text = re.sub(r"(?m)^```\w*", "", text)
     if not text.strip():
         raise InputError("the file is empty")
     try:

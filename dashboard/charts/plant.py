@@ -54,7 +54,7 @@ def performance_charts(samples: Mapping[str, Sample], flow: Measure) -> tuple[Fi
 
 def _lines_template(
     field: str, title: str, flow_title: str, names: tuple[str, ...], span: tuple[int, int] | None
-) -> alt.LayerChart:
+) -> alt.LayerChart | alt.FacetChart:
     """With too many lines to name, all share one colour and the pointer names them."""
     base = alt.Chart().encode(
         x=alt.X("flow:Q", title=flow_title, scale=alt.Scale(zero=True), axis=alt.Axis(format=",~f", tickCount=5)),
@@ -161,7 +161,7 @@ def _curve_rows(curve: Curve, low: float, high: float, across: Measure, up: Meas
     return pd.DataFrame({"x": across.shown(xs), "y": up.shown(read(curve, xs)), "listed": np.isin(xs, listed)})
 
 
-def _curve_template(x_title: str, y_title: str, levels: tuple[float, ...]) -> alt.LayerChart:
+def _curve_template(x_title: str, y_title: str, levels: tuple[float, ...]) -> alt.LayerChart | alt.FacetChart:
     base = alt.Chart().encode(
         x=alt.X("x:Q", title=x_title, axis=alt.Axis(format=",~f", tickCount=4)),
         y=alt.Y("y:Q", title=y_title, scale=alt.Scale(zero=False), axis=alt.Axis(format=",~f", tickCount=5)),

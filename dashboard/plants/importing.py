@@ -92,7 +92,7 @@ def _show_preview(draft: Entry, result: PlantImport) -> None:
     labels = [title if title == "Plant" else f"{title} ({len(tables[title]):,})" for title in titles]
     for tab, title in zip(st.tabs(labels) if labels else [], titles, strict=True):
         table = tables[title].fillna("").astype(str) if title == "Plant" else tables[title]
-        config = {name: st.column_config.NumberColumn(format="%,.8g") for name in table.select_dtypes("number")}
+        config = {str(name): st.column_config.NumberColumn(format="%,.8g") for name in table.select_dtypes("number")}
         height = 35 * (min(len(table), 6) + 1) + 3
         tab.dataframe(
             table, hide_index=True, column_config=config, placeholder="", height=height, alt=f"{title} as read"

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from core.files.plants.draft import draft_of
 from core.model.plant import Plant
 from dashboard.navigation import go_to
 from dashboard.plants.drawings import show_all_units, show_summary
@@ -13,12 +14,15 @@ def show(plant: Plant) -> None:
     shown = shown_measures(plant)
     show_summary(plant, shown)
     show_all_units(plant, shown)
-    if st.button("Use in Dispatch", icon=":material/water_drop:"):
-        use_plant(plant)
-        go_to("dispatch")
+    with st.container(horizontal=True):
+        if st.button("Use in Dispatch", icon=":material/water_drop:"):
+            use_plant(plant)
+            go_to("dispatch")
+        if st.button("Open in Plants", icon=":material/factory:"):
+            workbench().open(plant)
+            go_to("plants")
 
 
 def edit(plant: Plant) -> None:
-    workbench().open(plant)
-    workbench().copy()
+    workbench().start_copy(draft_of(plant))
     go_to("plants")

@@ -75,12 +75,8 @@ def curves_tab(editing: Editing) -> Tab:
         after_edit = partial(_yield_to_curves, unit)
         edit_table(unit, part, editing.system, slot=part.key, after_edit=after_edit, options=options)
 
-    left, right = st.columns([7, 13])
-    with left:
-        _heading(EFFICIENCY)
-        table(EFFICIENCY)
-    with right:
-        for part in (ZONES, LIMITS):
+    for place, part in zip((st.container(), *st.columns([2, 3])), (ZONES, EFFICIENCY, LIMITS), strict=True):
+        with place:
             _heading(part)
             table(part)
     with _formulas_fold(unit):

@@ -32,7 +32,7 @@ def show_toolbar(bench: Workbench) -> None:
         with st.popover("New", icon=":material/add:", key=f"plant.new.{bench.chosen}"):
             for system in System:
                 st.button(f"In {system.label}", on_click=_start, args=(bench, system), width="stretch")
-        st.button("Copy", icon=":material/content_copy:", on_click=bench.copy)
+        st.button("Copy", icon=":material/content_copy:", on_click=bench.start_copy, args=(editing.draft,))
         if st.button("Import", icon=":material/upload:"):
             import_dialog()
         with st.popover("Export", icon=":material/download:"):
@@ -57,6 +57,8 @@ def show_actions(bench: Workbench) -> None:
         )
         with st.popover("Discard", type="tertiary", key=f"plant.discard.{bench.chosen}"):
             st.button("Discard this plant" if editing.original is None else "Discard my edits", on_click=bench.discard)
+    elif bench.saved_item():
+        st.badge("Saved", color="green", icon=":material/check:")
     about = plain(problem) if problem else "Keep this plant. Runs that were saved with it stay as they are."
     st.button("Save", icon=":material/bookmark_add:", disabled=bool(problem), help=about, on_click=_save, args=(bench,))
     if st.button("Use in Dispatch", icon=":material/water_drop:", type="primary"):
@@ -68,7 +70,7 @@ def show_actions(bench: Workbench) -> None:
 
 def _save(bench: Workbench) -> None:
     try:
-        st.toast(f"Saved as “{plain(bench.save().name)}”.", icon=":material/check:")
+        bench.save()
     except InputError as error:
         st.toast(plain(error), icon=":material/error:", duration="long")
 

@@ -86,9 +86,9 @@ class Workbench:
         else:
             self.start(draft_of(plant))
 
-    def copy(self) -> None:
-        draft = self.current.draft.copy()
-        draft.values["name"] = _marked(self.current.name, "copy")
+    def start_copy(self, source: Entry) -> None:
+        draft = source.copy()
+        draft.values["name"] = _marked(source.values.get("name", "Plant"), "copy")
         self.start(draft)
 
     def discard(self) -> None:

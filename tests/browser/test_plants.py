@@ -37,9 +37,9 @@ def grid(app, slot):
 
 
 def type_in_cell(app, slot, row, column, text):
-    """The grid is a canvas: click its first cell, and walk from there. A row past the last is added."""
+    """The grid is a canvas: click its first cell, and walk from there."""
     grid(app, slot).click(position={"x": 110, "y": 35 * row + 52})
-    app.settle()
+    app.page.wait_for_timeout(300)
     if app.page.locator(".gdg-input").count():
         app.page.keyboard.press("Escape")
     for _ in range(column):
@@ -67,8 +67,7 @@ def test_import_edit_save_and_meet_a_load(app):
     type_in_cell(app, "units", 2, MAX_FLOW, 2000)
     type_in_cell(app, "units", 2, EFFICIENCY, 95)
     type_in_cell(app, "units", 2, NAME, "Big one")
-    app.click("Save")
-    expect(app.main).not_to_contain_text("Not saved")
+    app.shows("Not saved").click("Save").shows("Saved")
     app.click("Use in Dispatch").click("Meet a load").fill("Load (MW)", 30).choose("Solver", "Exact")
 
     # Only the edited unit, at 95 % and above its old limit, meets 30 MW with this little water.
@@ -105,7 +104,8 @@ def test_edits_outlast_a_fault_another_page_and_the_other_system(app):
 
 def test_a_new_plant_gets_a_zone_a_unit_and_a_curve_from_csv(app):
     app.open("/plants").click("New").click("In SI (m, m³/s)").click("Curves and zones").click("Duplicate")
-    type_in_cell(app, "zones", 1, 0, 40)
+    grid(app, "zones").click(position={"x": 110, "y": 35 + 52})
+    type_in_cell(app.settle(), "zones", 1, 0, 40)
     app.shows("a zone needs both edges")
     type_in_cell(app, "zones", 1, 1, 45.5)
     upload(app, "curve.csv", "Unit;Flow (m³/s);Efficiency (%)\nUnit 2;60;91,5\nUnit 2;10;70\n".encode("cp1252"))

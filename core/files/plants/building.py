@@ -41,7 +41,7 @@ def build(draft: Entry, shown: System | None = None) -> tuple[Plant | None, list
     faults.require(settings, "name", "lowest", "highest")
     faults.in_order(settings, "lowest", "highest")
     formulas = _formulas(faults.lines(draft, FORMULAS), PLANT_CURVES, faults)
-    data = {key: draft.values[key] for key in ("name", "notes", "system", "outlet_max") if key in draft.values}
+    data = {key: value for key, value in draft.values.items() if key in Plant.model_fields}
     for part in (TAILWATER, STORAGE):
         lines, x_key = faults.lines(draft, part), part.fields[0].key
         lines = [line for line in lines if faults.require(line, "elevation")]

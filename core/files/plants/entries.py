@@ -108,9 +108,9 @@ def _zones(table: Table, reader: CellReader, *, among_zones: bool) -> tuple[list
             end, kind, number = edge
             take(table, column, end, kind or _partner_kind(table, number), (number, seen[edge]))
         elif "zone" in words and not among_zones and all(w in ("zone", "flow", "power") or w.isdigit() for w in words):
-            for number, ends in enumerate(_split_spans(table, column, reader)):
+            for place, ends in enumerate(_split_spans(table, column, reader)):
                 for end, source in zip(("from", "to"), ends, strict=True):
-                    take(source, column, end, min(words & {"flow", "power"}, default=None), (column.index, number))
+                    take(source, column, end, min(words & {"flow", "power"}, default=None), (column.index, place))
         else:
             continue
         used.append(column)

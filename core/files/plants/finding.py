@@ -16,7 +16,7 @@ from core.files.tables.units import symbol_of
 from core.model.errors import InputError, quote
 from core.model.limits import MAX_UNITS
 
-_MAX_ROWS = 100_000
+MAX_PLANT_CELLS = 300_000
 _MAX_SHEETS = MAX_UNITS + 20
 _SETTINGS_SEARCHED = 200
 
@@ -32,15 +32,15 @@ class Found:
 
 def find_parts(content: bytes, inquiry: Inquiry) -> Found:
     found, sheets = Found(), [sheet for sheet in read_sheets(content) if sheet.rows and sheet.name != HELP_SHEET]
-    if sum(len(sheet.rows) for sheet in sheets) > _MAX_ROWS or len(sheets) > _MAX_SHEETS:
-        raise InputError(f"a plant's file may have {_MAX_ROWS:,} rows in {_MAX_SHEETS} sheets, and this has more")
-    own = next((sheet for sheet in sheets if _is_settings_sheet(sheet)), None)
+    if sum(len(row.cells) for sheet in sheets for row in sheet.rows) > MAX_PLANT_CELLS or len(sheets) > _MAX_SHEETS:
+        raise InputError(f"a plant's file may have at most {MAX_PLANT_CELLS:,} cells in {_MAX_SHEETS} sheets")
+    own = next((sheet for sheet in sheets if _settings_columns(sheet)), None)
     for sheet in sheets:
         if sheet.code_page:
             inquiry.note(f"The file is not in Unicode. Its text is read as {sheet.code_page}: check the names.")
-        rest = _take_settings(sheet, found, only_settings=sheet is own) if own is None or sheet is own else sheet
+        rest = _take_settings(sheet, found) if own is None or sheet is own else sheet
         if sheet is own:
-            if unread := [row.number for row in rest.rows if row is not sheet.rows[0] and len(row.filled) > 1]:
+            if unread := [row.number for row in rest.rows if len(row.filled) > 1]:
                 inquiry.note(f"Not read: {rows_text(unread)} of sheet {quote(sheet.name)}.")
         elif not _take_tables(rest, found, inquiry, laid_out=own is not None) and sheet.name and rest.rows:
             inquiry.note(f"Not read: sheet {quote(sheet.name)}, which has no table of a plant.")
@@ -52,33 +52,40 @@ def find_parts(content: bytes, inquiry: Inquiry) -> Found:
     return found
 
 
-def _is_settings_sheet(sheet: Sheet) -> bool:
-    return any({cell_text(cell).casefold() for cell in row.cells} >= {"setting", "value"} for row in sheet.rows[:10])
+def _settings_columns(sheet: Sheet) -> list[int] | None:
+    """Where the labels and values stand, in a sheet headed Setting and Value."""
+    for row in sheet.rows[:10]:
+        titles = [cell_text(cell).casefold() for cell in row.cells]
+        if {"setting", "value"} <= set(titles):
+            return [titles.index("setting"), titles.index("value")]
+    return None
 
 
-def _take_settings(sheet: Sheet, found: Found, *, only_settings: bool) -> Sheet:
-    """Take out rows such as `Lowest pool (ft), 3490`, which may stand above or below a table."""
-    taken = set()
+def _take_settings(sheet: Sheet, found: Found) -> Sheet:
+    """Take out rows such as `Lowest pool (ft), 3490`, which may also stand above or below a table."""
+    taken, headed = set(), _settings_columns(sheet)
     for row in sheet.rows[:_SETTINGS_SEARCHED] + sheet.rows[_SETTINGS_SEARCHED:][-_SETTINGS_SEARCHED:]:
-        places = [index for index, cell in enumerate(row.cells) if cell is not None]
-        if len(places) < 2 or (len(places) > 3 and not only_settings):
+        places = headed or [index for index, cell in enumerate(row.cells) if cell is not None]
+        if not 2 <= len(places) <= 3:
             continue
-        label, value, *more = (cell_text(row.cells[index]) for index in places)
-        if only_settings and not setting_named(Column.titled(label)) and setting_named(Column.titled(value)):
-            label, value, places = value, label, [places[1], places[0]]
+        label, value, *more = (cell_text(row.at(index)) for index in places)
         unit = f" ({more[0]})" if more and symbol_of(more[0]) else ""
         column = Column.titled(label + unit, places[1])
         key = setting_named(column)
         is_header = is_known(Column.titled(value)) or (more and not unit)
-        if key and key not in found.settings and (only_settings or not is_header):
+        if key and key not in found.settings and (headed or not is_header):
             found.settings[key] = Table(sheet, [column], [row])
-            taken.add(row.number)
+        elif not headed or label.casefold() != "setting":
+            continue
+        taken.add(row.number)
     return replace(sheet, rows=[row for row in sheet.rows if row.number not in taken])
 
 
 def _take_tables(sheet: Sheet, found: Found, inquiry: Inquiry, *, laid_out: bool) -> bool:
     before = len(found.tables) + len(found.grids)
-    for block in _blocks(sheet):
+    for number, block in enumerate(_blocks(sheet)):
+        if number > _MAX_SHEETS:
+            raise InputError(f"a sheet may hold {_MAX_SHEETS} tables, and this file has more")
         table = find_table(block, is_known)
         part = table and part_of(table.columns, sheet.name or "")
         if not part and (turned := _turned(block)) and part_of(turned.columns, "") == UNITS:

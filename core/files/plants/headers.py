@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from core.files.plants.layout import EFFICIENCY, FORMULAS, LIMITS, SETTINGS, STORAGE, TAILWATER, UNITS, ZONES, Part
 from core.files.tables.table import Column
@@ -81,6 +82,7 @@ _KNOWN = {
 }
 
 
+@lru_cache(maxsize=4096)
 def meaning(column: Column, *, with_group: bool = False) -> frozenset[str]:
     """A header as a set of standard words: `Q max`, `Maximum discharge` and `Max (cfs)` all give max and flow."""
     source = Column.titled(f"{column.group} {column.title}") if with_group else column

@@ -115,6 +115,8 @@ def _stated_system(found: Found) -> System | None:
     if not (table := found.settings.get("system")):
         return None
     text = cell_text(table.rows[0].at(table.columns[0].index))
+    if not text:
+        return None
     words = set(words_of(text.replace(".", "")).split())
     if words & {"si", "metric"} or words & {"us", "imperial", "english"}:
         return System.SI if words & {"si", "metric"} else System.US

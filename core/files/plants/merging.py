@@ -2,16 +2,16 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 
 from core.files.doubts import Way
 from core.files.plants.cells import CellReader, place_of
 from core.files.plants.draft import Entry
 from core.files.plants.entries import read_entries, read_grid
-from core.files.plants.finding import Found
+from core.files.plants.finding import MAX_PLANT_CELLS, Found
 from core.files.plants.layout import (
     EFFICIENCY,
     FIXED_TAILWATER,
-    FORMULAS,
     PLANT_CURVES,
     SETTINGS,
     STORAGE,
@@ -21,6 +21,8 @@ from core.files.plants.layout import (
 )
 from core.files.tables.sheet import words_of
 from core.model.base import unknown
+from core.model.errors import InputError
+from core.model.limits import MAX_UNITS
 
 
 def take_settings(draft: Entry, found: Found, reader: CellReader) -> None:
@@ -29,10 +31,12 @@ def take_settings(draft: Entry, found: Found, reader: CellReader) -> None:
         if key == "system":
             continue
         (value,) = reader.values(table, column, FIXED_TAILWATER if key == "tailwater" else SETTINGS.field(key))
+        if value is None:
+            continue
         if key != "tailwater":
             draft.set(key, value)
             draft.places[key] = place_of(table, row, column)
-        elif value is not None:
+        else:
             _replace_part(draft, TAILWATER, [Entry({"elevation": value})])
 
 
@@ -41,26 +45,39 @@ def take_tables(draft: Entry, found: Found, reader: CellReader) -> None:
     read += [(EFFICIENCY, table, read_grid(table, reader)) for table in found.grids]
     if units := [entry for part, _, entries in read if part == UNITS for entry in entries]:
         _replace_units(draft, units)
+    owners = [draft, *draft.parts["units"][: MAX_UNITS + 1]]
     by_owner: dict[tuple[int, Part], list[Entry]] = defaultdict(list)
-    owners = [draft, *draft.parts["units"]]
     for part, table, entries in (item for item in read if item[0] != UNITS):
-        name = None
-        for entry in entries:
-            name = entry.values.pop("name", name)
-            of_plant = part == FORMULAS and entry.values.get("curve", "").capitalize() in PLANT_CURVES
-            indices = (
-                [0] if of_plant or part in (TAILWATER, STORAGE) else _owners(name, table.sheet.name, owners, reader)
-            )
-            if not indices:
-                known = [unit.values.get("name", "") for unit in owners[1:]]
-                reader.faults.append(f"{entry.places.get('name', entry.places[''])}: {unknown('unit', name, known)}")
-            for index in indices:
-                by_owner[index, part].append(Entry(dict(entry.values), places=entry.places))
+        for index, entry in _assigned(part, table.sheet.name, entries, owners, reader):
+            by_owner[index, part].append(Entry(dict(entry.values), places=entry.places))
     for (index, part), entries in by_owner.items():
         _replace_part(owners[index], part, entries)
     for unit in draft.parts["units"]:
         for title in unit.drop_overridden():
             reader.inquiry.note(f"Where {title.lower()} has both a number and a curve, the curve is used.")
+
+
+def _assigned(
+    part: Part, sheet: str | None, entries: list[Entry], owners: list[Entry], reader: CellReader
+) -> Iterator[tuple[int, Entry]]:
+    """Each row with the index of an owner. A row without a unit's name is for the unit named above it."""
+    name, rows = None, 0
+    by_name: dict[str | None, list[int]] = {}
+    for entry in entries:
+        name = entry.values.pop("name", name)
+        if part in (TAILWATER, STORAGE) or entry.values.get("curve", "").capitalize() in PLANT_CURVES:
+            yield 0, entry
+            continue
+        if name not in by_name:
+            by_name[name] = _owners(name, sheet, owners, reader)
+            if not by_name[name]:
+                known = [unit.values.get("name", "") for unit in owners[1:]]
+                complaint = unknown("unit", name, known) if known else "there is no table of units for this row"
+                reader.faults.append(f"{entry.places.get('name', entry.places[''])}: {complaint}")
+        rows += len(by_name[name])
+        if rows > MAX_PLANT_CELLS or len(by_name) > 4 * MAX_UNITS:
+            raise InputError(f"{entry.places['']}: the table has far more rows or units than a plant may have")
+        yield from ((index, entry) for index in by_name[name])
 
 
 def _replace_units(draft: Entry, units: list[Entry]) -> None:

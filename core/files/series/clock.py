@@ -48,7 +48,7 @@ def skipped_hours(times: Sequence[datetime], step: timedelta) -> list[datetime]:
 
 def repeated_hours(times: Sequence[datetime], step: timedelta) -> list[datetime]:
     """Starts of hours that come twice, whole and alone in their day, because the clock went back."""
-    twice = defaultdict(list)
+    twice: dict[date, list[datetime]] = defaultdict(list)
     for moment, count in sorted(Counter(times).items()):
         if count > 1:
             twice[moment.date()] += [moment] * (count - 1)

@@ -112,6 +112,11 @@ def choose_columns(table: Table, inquiry: Inquiry, *, prices_only: bool) -> dict
     def numeric() -> list[Column]:
         return [column for column in free(is_number, share=0) if column not in dated]
 
+    def targets() -> list[Column]:
+        """A column titled Release is the one meant even if it holds no number: that is a fault to name."""
+        titled = [c for c in columns if _EXACT in (_rank("release", c), _rank("load", c)) and c not in chosen.values()]
+        return numeric() or titled
+
     if prices_only:
         named = [column for column in numeric() if _rank("price", column)]
         fractional = [column for column in numeric() if _holds(table, column, _is_fractional, 0)]
@@ -119,9 +124,9 @@ def choose_columns(table: Table, inquiry: Inquiry, *, prices_only: bool) -> dict
         return {role: column for role, column in chosen.items() if role not in ("release", "load", "elevation")}
     for role in ("price", "elevation"):
         guess(role, [column for column in numeric() if _rank(role, column)])
-    if mode := _mode(chosen, numeric(), inquiry):
+    if mode := _mode(chosen, targets(), inquiry):
         chosen.pop("load" if mode == "release" else "release", None)
-        guess(mode, [column for column in numeric() if _rank(mode, column)] or numeric(), needed=True)
+        guess(mode, [column for column in targets() if _rank(mode, column)] or targets(), needed=True)
     return chosen
 
 
@@ -207,6 +212,8 @@ def _pick(role: str, candidates: list[Column], inquiry: Inquiry, *, needed: bool
         return best[0]
     if top:
         message = f"The {noun} could be {listing([quote(column.title) for column in best[:8]], 'or')}."
+    elif role == "time":
+        message = "No column holds dates. Each row needs one, as in 2024-07-06 13:00, or a date beside an hour."
     elif needed:
         message = f"No header says which column holds the {'release, or a load' if role == 'release' else noun}."
     else:

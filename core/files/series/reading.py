@@ -22,7 +22,7 @@ from core.files.tables.sheet import cell_text
 from core.files.tables.table import Column, Table, find_table, read_sheets
 from core.files.tables.times import DAY
 from core.model.base import unknown
-from core.model.errors import InputError
+from core.model.errors import InputError, quote
 from core.model.measures import System
 from core.model.series import HOUR, VALUE_COLUMNS, Series, between, duration_text, time_text
 
@@ -36,6 +36,7 @@ _KEYS = (
     *(key for role in VALUE_COLUMNS for key in (f"missing-{role}", f"{role}-unit")),
 )
 _SINGLE_STEPS = (5, 15, 30, 60, 1440)
+_LONG_SHEET = 5_000
 _PREVIEW_ROWS = 12
 
 
@@ -124,7 +125,14 @@ def _open(content: bytes, choices: Mapping[str, str], *, prices_only: bool) -> R
 def _table(content: bytes, inquiry: Inquiry) -> Table:
     """The chosen sheet's table; or else the first that has times."""
     wanted = inquiry.choices.get("sheet")
-    tables = [table for sheet in read_sheets(content) if (table := find_table(sheet, is_known)) and table.rows]
+    tables = []
+    for sheet in read_sheets(content):
+        if (table := find_table(sheet, is_known)) and table.rows:
+            tables.append(table)
+            if len(table.rows) > _LONG_SHEET and wanted in (None, sheet.name) and time_columns(table):
+                if sheet.name:
+                    inquiry.note(f"The series is read from sheet {quote(sheet.name)}; later sheets are not opened.")
+                break
     if not tables:
         raise InputError("the file has no table: it needs a header, and below it rows with a time and a number")
     tables = [table for table in tables if time_columns(table) or table.sheet.name == wanted] or tables

@@ -161,6 +161,7 @@ def _marks_ends(
     has_zero, has_24 = min(clocks) == timedelta(), max(clocks) >= DAY
     if re.search(r"start|begin|\bhb\b", column.words):
         return False
+    likely: str | None
     if marks_end(column) and (any(clocks) or step == DAY):
         likely = "end"
     elif has_24:

@@ -24,7 +24,7 @@ def read_delimited(content: bytes) -> Sheet:
     _refuse_other_formats(text)
     if max(text.count("\n"), text.count("\r")) > 3 * MAX_ROWS:
         raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows")
-    lines = io.StringIO(text.replace("\r\r\n", "\n"), newline="").readlines()
+    lines = io.StringIO(text.replace("\r\r\n", "\n").replace("\0", ""), newline="").readlines()
     if declared := re.fullmatch(r'"?sep=([\t;|,:~ ])"?[\r\n]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], "\n"
     else:

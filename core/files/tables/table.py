@@ -102,14 +102,14 @@ def is_summary(row: Row) -> bool:
 
 
 def find_table(sheet: Sheet, knows: Callable[[Column], object]) -> Table | None:
-    """The header is the row of words with most titles that the caller `knows`; then the widest, nearest to data."""
+    """The header is the row of words with most titles that the caller `knows`; then the widest, over most data."""
     top = _top_rows(sheet)
     has_data = [any(is_number(cell) or is_time(cell) for cell in row.filled) for row in top]
 
-    def merit(position: int) -> tuple[int, int, bool]:
+    def merit(position: int) -> tuple[int, int, int]:
         titles = [cell_text(cell) for cell in top[position].filled]
         known = sum(bool(knows(Column.titled(title))) for title in titles)
-        return known, len(titles), any(has_data[position + 1 : position + 2])
+        return known, len(titles), [*has_data[position + 1 : position + 50], False].index(False)
 
     candidates = [position for position, row in enumerate(top) if _could_be_header(row)]
     over_data = [position for position in candidates if any(has_data[position + 1 : position + 5])]

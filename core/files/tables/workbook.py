@@ -19,6 +19,7 @@ _MAX_TAGS = 8_000_000
 # Rows are parsed and dropped one by one. Everything else, such as styles or one endless row, stays in memory.
 _MAX_TAGS_HELD = 400_000
 _MAX_CELLS_PASSED = 4 * MAX_CELLS
+_LAST_ROW = 1_048_576
 _CHUNK = 2**18
 _TOO_LARGE = "the workbook unpacks to more than can be read: save just the sheet that you need, or save it as CSV"
 
@@ -41,7 +42,7 @@ def read_workbook(content: bytes) -> Iterator[Sheet]:
             source.reset_dimensions()
             for number, cells in enumerate(source.iter_rows(), start=1):
                 passed += len(cells) + 1
-                if passed > _MAX_CELLS_PASSED:
+                if passed > _MAX_CELLS_PASSED or number > _LAST_ROW:
                     raise InputError(_TOO_LARGE)
                 if cells and (row := allowance.row(number, map(_value, cells))):
                     sheet.rows.append(row)
@@ -68,14 +69,14 @@ def _check_archive(content: bytes) -> None:
             raise InputError("this is an archive, not a workbook: unpack it and give the file inside")
         if len(parts) > _MAX_PARTS or sum(part.file_size for part in parts) > _MAX_UNPACKED_BYTES:
             raise InputError(_TOO_LARGE)
-        tags = held = 0
+        tags = 0
         for part in parts:
+            streamed, held = any(name in part.filename for name in ("worksheets/", "sharedStrings")), 0
             with archive.open(part) as stream:
-                while chunk := stream.read(_CHUNK):
+                while "calcChain" not in part.filename and (chunk := stream.read(_CHUNK)):
                     count = chunk.count(b"<")
                     tags += count
-                    streamed = any(mark in chunk for mark in (b"<row", b":row ", b"si>", b"<c r="))
-                    held += 0 if streamed else count
+                    held = count if streamed and (b"row>" in chunk or b"si>" in chunk) else held + count
                     if tags > _MAX_TAGS or held > _MAX_TAGS_HELD:
                         raise InputError(_TOO_LARGE)
 

@@ -1,0 +1,68 @@
+import pytest
+
+from core.files.plants.building import build
+from core.files.plants.draft import draft_of
+from core.files.plants.layout import UNITS
+from core.model.builtin import builtin_plant
+from core.model.measures import System
+from dashboard.plants import shelf, workbench
+from dashboard.plants.editor import Frozen, frame_of
+from dashboard.sidebar.draft import Draft
+from db.store import open_store
+
+PLANT = builtin_plant("problem-4")
+
+
+def replayed(shown=None, **changes):
+    draft = draft_of(PLANT)
+    rows = draft.parts["units"]
+    frozen = Frozen(draft, UNITS, System.US, shown, rows, frame_of(rows, UNITS, System.US, shown))
+    for _ in range(2):
+        frozen.replay({"edited_rows": {}, "added_rows": [], "deleted_rows": []} | changes)
+    return build(draft)
+
+
+def test_a_renamed_unit_keeps_its_zones_and_a_deleted_one_takes_them_along():
+    added = [{"name": " New ", "max_flow": 10, "efficiency": 91.3}, {}]
+    plant, _ = replayed(edited_rows={3: {"name": "Big"}}, deleted_rows=[2], added_rows=added)
+    assert plant.unit_names == ("Unit 1", "Unit 2", "Big", "New")
+    assert plant.units[2] == PLANT.units[3].replace(name="Big")
+    assert plant.units[3].efficiency == 0.913
+
+
+def test_rows_keep_their_numbers_after_a_deletion():
+    _, faults = replayed(edited_rows={3: {"max_flow": None}}, deleted_rows=[0])
+    assert faults == ["Units, row 4, column Max flow: is empty, and needs a number or a curve"]
+
+
+def test_a_cell_confirmed_in_the_other_system_does_not_drift():
+    assert replayed(System.SI, edited_rows={0: {"max_flow": 84.950539776}})[0] == PLANT
+
+
+@pytest.fixture
+def new_bench(monkeypatch):
+    for module in (workbench, shelf):
+        monkeypatch.setattr(module, "current_store", open_store)
+    monkeypatch.setattr(workbench, "shown_system", lambda: None)
+    monkeypatch.setattr(workbench, "scenario_draft", lambda: Draft(PLANT, {}, 0, 0))
+    return workbench.Workbench
+
+
+def test_saving_is_in_place_unless_someone_else_got_there_first(new_bench):
+    ours = new_bench()
+    item = ours.save()
+    theirs = new_bench(chosen=item.id)
+    theirs.current.draft.set("outlet_max", 1.0)
+    ours.current.draft.set("outlet_max", 2.0)
+    assert ours.save().id == item.id
+    copy = theirs.save()
+    assert [shelf.stored_plant(saved.id).outlet_max for saved in (item, copy)] == [2, 1]
+
+
+def test_edits_are_kept_while_another_plant_is_open(new_bench):
+    bench = new_bench(chosen="problem-1")
+    bench.current.draft.set("lowest", None)
+    bench.current.check()
+    bench.choose("problem-2")
+    bench.choose("problem-1")
+    assert bench.current.faults == ["Lowest pool: is empty, and needs a value"]

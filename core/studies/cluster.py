@@ -1,8 +1,10 @@
 """Workers on other machines, through Dask distributed. Dask itself reruns what a lost worker held."""
 
+import asyncio
 import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
@@ -49,10 +51,20 @@ class Cluster:
         except ImportError:
             raise ClusterError('A scheduler needs Dask. In the project\'s folder: pip install ".[cluster]"') from None
         try:
+            # On a thread of its own, since a notebook's thread already runs an event loop.
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(asyncio.run, self._greet()).result()
             return Client(self.address, timeout=self.connect_seconds, set_as_default=False, name="tailrace")
         except Exception as error:
-            cause = "it does not answer" if isinstance(error, OSError) else "an address looks like tcp://HOST:8786"
+            cause = "it does not answer" if isinstance(error, OSError) else "no scheduler is there; try tcp://HOST:8786"
             raise ClusterError(f"Cannot reach the Dask scheduler at {quote(self.address)}: {cause}.") from None
+
+    async def _greet(self) -> None:
+        """Dask's own timeout does not cover its handshake, so it would wait for ever on a port that stays silent."""
+        from distributed import Security, comm
+
+        connecting = comm.connect(self.address, self.connect_seconds, **Security().get_connection_args("client"))
+        await (await asyncio.wait_for(connecting, self.connect_seconds)).close()
 
     def _check_workers(self, client: Any, module: str, version: str) -> None:
         try:
@@ -84,7 +96,7 @@ class Cluster:
 
     def _has_workers(self, client: Any) -> bool:
         try:
-            return bool(client.nthreads())
+            return bool(client.sync(client.scheduler.ncores, callback_timeout=self.connect_seconds + self.idle_seconds))
         except Exception:
             raise self._lost() from None
 

@@ -119,11 +119,11 @@ def reported_chart(samples: Sequence[Sample], measure: Measure, reported: Mappin
 def _reported_template(names: tuple[str, ...], title: str, decades: tuple[int, int] | None) -> alt.LayerChart:
     base = _by_arm(names).encode(_amount("Mean", title, decades))
     sources = ["Ours", "The report's"]
-    points = base.mark_point(size=90, opacity=1, strokeWidth=2, filled=False).encode(
+    points = base.mark_point(size=120, opacity=1, filled=True).encode(
         shape=alt.Shape(
             "Source:N",
             scale=alt.Scale(domain=sources, range=["circle", "cross"]),
-            legend=legend_below(symbolStrokeColor=MUTED),
+            legend=legend_below(symbolFillColor=MUTED, symbolStrokeWidth=0),
         ),
         color=alt.Color("colour:N", scale=None),
         tooltip=["Arm:N", "Source:N", alt.Tooltip("Mean:Q", format=",.4~r")],

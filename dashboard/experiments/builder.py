@@ -168,7 +168,6 @@ def _show_options(sketch: Sketch, suggested_name: str) -> None:
     with st.grid(4, min_column_width=170):
         for name, value in sketch.options.items():
             extras: dict[str, Any] = {"measure": _AS_PERCENT, "step": 0.01, "format": "%g"} if name == "target" else {}
-            extras |= {} if name == "rank_by" else {"required": True}
             field_input(Design, name, value, partial(sketch.options.__setitem__, name), key=f"builder.{name}", **extras)
     about = "The result is saved under this name."
     rename = partial(setattr, sketch, "name")

@@ -68,7 +68,9 @@ def matches(baseline: Design) -> str:
 
 def python_for(scenario: Scenario) -> str:
     """A script that repeats one trial."""
-    written = pformat(scenario.as_input(), width=88, sort_dicts=False, compact=True).replace("\n", "\n" + " " * 11)
+    inputs = scenario.as_input()
+    inputs["solver"]["seed"] = scenario.solver.seed
+    written = pformat(inputs, width=88, sort_dicts=False, compact=True).replace("\n", "\n" + " " * 11)
     return (
         f"import tailrace\n\nscenario = {written}\n"
         "result = tailrace.solve(scenario)\n"

@@ -84,7 +84,7 @@ def show_trials(analysis: Analysis, *, key: str) -> None:
         sample = analysis.by_name[st.selectbox("Arm", analysis.by_name, key=f"{key}.arm", help="Whose trials to list.")]
         best, worst = seeds[int(sample.merit.argmin())], seeds[int(sample.merit.argmax())]
         about = f"The trial to repeat. This arm did best with seed {best} and worst with {worst}."
-        seed = st.number_input("Seed", seeds[0], seeds[-1], key=f"{key}.seed", help=about, width=150, required=True)
+        seed = st.number_input("Seed", seeds[0], seeds[-1], key=f"{key}.seed", help=about, width=150)
         scenario = sample.arm.scenario_of(seed)
         if st.button("Open in Dispatch", icon=":material/water_drop:", type="primary", key=f"{key}.dispatch"):
             open_in_dispatch(scenario)

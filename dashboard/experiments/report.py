@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
-import vl_convert
 from markupsafe import Markup
 
 from core.studies.experiment import tables
@@ -18,6 +18,7 @@ from core.studies.experiment.pairs import Basis
 from core.studies.experiment.samples import Measure, Sample
 from dashboard.charts.arms import MOST_IN_MATRIX, box_chart, pair_chart, reported_chart, success_chart
 from dashboard.charts.runtime import convergence_chart, distribution_chart, expected_chart, panels
+from dashboard.charts.svg import svgs_of
 from dashboard.charts.template import FilledChart
 from dashboard.experiments import captions
 
@@ -33,9 +34,11 @@ _THEME = {
 }
 
 
-class _Figure(NamedTuple):
+@dataclass
+class _Figure:
     title: str
-    svg: Markup
+    spec: dict[str, Any]
+    svg: str = ""
 
 
 class _Section(NamedTuple):
@@ -47,13 +50,18 @@ class _Section(NamedTuple):
 
 
 def html_report(analyses: Sequence[Analysis]) -> str:
+    sections = {analysis: list(_sections(analysis)) for analysis in analyses}
+    figures = [figure for parts in sections.values() for part in parts for figure in part.figures]
+    for figure, svg in zip(figures, svgs_of([figure.spec for figure in figures]), strict=True):
+        # Vega escapes the text that it draws.
+        figure.svg = Markup(svg)
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.get_template("report.html").render(
         analyses=analyses,
         title=analyses[0].design.name if len(analyses) == 1 else "The report's studies, repeated",
         tally=tally([each for analysis in analyses for each in analysis.judgements]),
-        sections=_sections,
+        sections=sections,
         as_text=tables.as_text,
         captions=captions,
     )
@@ -62,9 +70,7 @@ def html_report(analyses: Sequence[Analysis]) -> str:
 def _drawn(chart: FilledChart, title: str = "", width: int = _WIDE) -> _Figure:
     rows = json.loads(chart.rows.to_json(orient="records", double_precision=15))
     sized = {"width": width, "autosize": {"type": "fit-x", "contains": "padding"}}
-    spec = chart.spec | sized | {"data": {"values": rows}, "config": _THEME}
-    # Vega escapes the text that it draws.
-    return _Figure(title, Markup(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])))
+    return _Figure(title, chart.spec | sized | {"data": {"values": rows}, "config": _THEME})
 
 
 def _panels(analysis: Analysis, chart_of: Callable[[Sequence[Sample]], FilledChart | None]) -> list[_Figure]:

@@ -38,9 +38,7 @@ def show_studies() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         everything = st.button("Repeat the whole report", type="primary", icon=":material/play_arrow:")
         for name, value in size.items():
-            field_input(
-                Design, name, value, partial(size.__setitem__, name), key=f"studies.{name}", width=150, required=True
-            )
+            field_input(Design, name, value, partial(size.__setitem__, name), key=f"studies.{name}", width=150)
         if done:
             report_download(
                 [opened.analysis for opened in done], file_name("The report's studies", "html"), key="studies"
@@ -83,7 +81,7 @@ def _show_card(study: Preset, latest: Opened | None) -> bool:
             pressed = st.button("Run", key=f"run.{study.name}", icon=":material/play_arrow:")
         st.caption(study.question)
         if latest is None:
-            st.markdown("\n".join(f"- {plain(finding.statement)}" for finding in study.findings))
+            st.markdown("  \n".join(f":gray-badge[To test] {plain(finding.statement)}" for finding in study.findings))
             return pressed
         judgements = latest.analysis.judgements
         st.markdown("  \n".join(f"{BADGES[each.verdict]} {plain(each.statement)}" for each in judgements))

@@ -75,11 +75,24 @@ def sentence(outcome: Standing) -> str:
         second = f"{rivals[0].name}, in second place, {record(rivals[0], brief=True)}."
         return f"{leader.name} won. {certainty} It {record(leader)}; {second}"
     if leader.success_rate >= LEAST_SUCCESS:
-        return f"No clear winner. {leader.name} leads: it {record(leader)}. But {doubt}."
+        return f"No clear winner. {leader.name} leads: it {record(leader)}. But {doubt}.{_trade_off(outcome)}"
     opening = f"No arm won: none came within {percent(leader.design.target)} of the optimum in half of its trials."
     if outcome.level:
         return f"{opening} {leader.name} came closest: it {record(leader, brief=True)}. But {doubt}."
     return f"{opening} {leader.name} did best: it {record(leader, brief=True)}. {certainty}"
+
+
+def _trade_off(outcome: Standing) -> str:
+    """A word on the first arm that only its misses keep from the lead."""
+
+    def usual_cost(sample: Sample) -> float:
+        return float(np.median(sample.cost[sample.succeeded])) if sample.successes else np.inf
+
+    leader = outcome.leader
+    for rival in outcome.level:
+        if rival.success_rate < leader.success_rate - RELIABILITY_MARGIN and usual_cost(rival) < usual_cost(leader):
+            return f" {rival.name} is faster when it succeeds: it {record(rival, brief=True)}."
+    return ""
 
 
 def record(sample: Sample, *, brief: bool = False) -> str:

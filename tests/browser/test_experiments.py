@@ -1,0 +1,88 @@
+import csv
+import io
+import json
+import re
+
+from playwright.sync_api import expect
+
+from core.studies.experiment.presets import PRESETS, REPORT_STUDIES
+from db.store import open_store
+from tests.browser.driver import Server
+from tests.core.studies.experiment.made_up import SCENARIO
+
+SLOW = {"algorithm": "de", "stop": "iterations", "max_iterations": 100_000}
+
+
+def tab(app, name):
+    app.page.get_by_role("tab", name=name, exact=True).click()
+    return app.settle()
+
+
+def load_design(app, design):
+    app.click("Load design")
+    file = {"name": "design.json", "mimeType": "application/json", "buffer": json.dumps(design).encode()}
+    app.page.locator("input[type=file]").set_input_files(file)
+    expect(app.field("Name")).to_have_value(design["name"])
+    app.page.keyboard.press("Escape")
+    return app.settle()
+
+
+def test_one_click_repeats_all_seven_studies(app):
+    app.open("/experiments").fill("Trials an arm", 3).click("Repeat the whole report").shows("All seven")
+    for name in REPORT_STUDIES:
+        card = app.page.locator(f".st-key-study-{name}")
+        expect(card).to_contain_text("3 trials an arm")
+        expect(card.get_by_text(re.compile("Holds|Does not hold|Unclear"))).to_have_count(len(PRESETS[name].findings))
+    app.settle().page.locator(".st-key-study-convergence").get_by_text("Open").click()
+    app.shows("No clear winner").shows("Beside the report")
+    charts = app.main.get_by_test_id("stVegaLiteChart")
+    for view, words in {
+        "Box plots": "Boxes span the quartiles",
+        "Convergence": "Lines are medians",
+        "Success": "Wilson's 95 % intervals",
+        "Runtime": "Runtime distribution",
+        "Tests": "Holm's correction",
+    }.items():
+        tab(app, view).shows(words)
+        expect(charts.locator("visible=true").first.locator("svg, canvas").first).to_be_visible()
+
+
+def test_a_researcher_compares_two_strategies_and_repeats_a_trial(app):
+    tab(app.open("/experiments"), "Build your own").choose("Plant", "Hoover (illustrative)")
+    app.choose("Vary", "DE: Strategy")
+    app.main.get_by_text("Rand1", exact=True).first.click()
+    app.shows("2 arms").fill("Trials an arm", 4).click("Run experiment").shows("2 arms × 4 trials, seeds 1 to 4")
+    trials = list(csv.DictReader(io.StringIO(tab(app, "Export").download("Trials (CSV)").decode())))
+    assert {trial["arm"] for trial in trials} == {"Rand1", "SelfAdapt"}
+    assert json.loads(app.download("Design (JSON)"))["scenario"]["plant"] == "hoover-like"
+    tab(app, "Trials").choose("Arm", "Rand1").fill("Seed", 3).shows("'seed': 3").click("Open in Dispatch")
+    (trial,) = (each for each in trials if (each["arm"], each["seed"]) == ("Rand1", "3"))
+    expect(app.figure("Net generation")).to_have_text(f"{float(trial['objective']):,.2f} MW")
+    app.shows(f"{int(trial['evaluations']):,} evaluations")
+
+    app.go_to("Experiments").click("Edit a copy").fill("Name", "<b>Again</b>").fill("Base seed", 90)
+    app.click("Run experiment").shows("seeds 90 to 93").shows("<b>Again</b>")
+    store = open_store(app.server.env["DATABASE_URL"])
+    newest = ",".join(record.id for record in store.jobs.recent("experiment", 2))
+    app.open(f"/compare?items={newest}").shows("No arm differs clearly from its counterpart")
+
+
+def test_work_outlives_its_tab_and_a_restart_shows_it_interrupted(visit, tmp_path):
+    with Server(tmp_path) as server:
+        starter = tab(visit(server).open("/experiments"), "Build your own")
+        load_design(starter, {"name": "Endless", "scenario": SCENARIO | {"solver": SLOW}, "trials": 5000})
+        starter.page.get_by_text("Run experiment").click()
+        starter.shows("You may leave this page")
+        starter.page.close()
+
+        app = visit(server).open("/")
+        expect(app.figure("Net generation")).to_have_text("171.31 MW")
+        app.page.goto(f"{server.url}/experiments")
+        app.shows(re.compile(r"Endless · [1-9][\d,]* of 5,000 trials · about .* left"))
+        server.restart()
+
+        app = visit(server).open("/experiments").shows("was interrupted")
+        app.page.get_by_text("Run again").click()
+        app.shows("You may leave this page").page.get_by_text("Cancel", exact=True).click()
+        app.shows("was cancelled")
+        assert open_store(server.env["DATABASE_URL"]).saved.count() == 0

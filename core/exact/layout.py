@@ -65,7 +65,7 @@ Branch 2n of node n has at most `count` of them, and branch 2n + 1 has more. `pa
 WAITING = _record("priority", "branch")
 
 WORK = _record(
-    floats="water_weight power_weight fine_gap proof_gap best closed_bound bound relaxed relaxed_power misfit",
+    floats="water_weight power_weight fine_gap proof_gap best closed_bound bound relaxed_power misfit",
     integers="units groups rules counts ordered polish_nodes solved nodes waiting"
     " next_branch diving dived feasible loosest",
     # The question.

@@ -188,7 +188,7 @@ def relax(work: Record, curves: Curves, cells: Records, bound: float, cutoff: fl
             continue
         priced, size = _price(work, curves, cells), max(abs(value), 1.0)
         if work.feasible:
-            bound, work.relaxed = min(bound, priced), value
+            bound = min(bound, priced)
             if stalled or bound <= cutoff or bound - value <= gap * size:
                 break
         elif priced < -_INFEASIBLE:

@@ -102,7 +102,7 @@ def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: i
             node.parent, node.depth, node.bound = branch, depth, bound
             work.nodes += 1
             # Of equal bounds, the deepest comes first.
-            priority = bound + 1e-13 * depth * abs(bound)
+            priority = bound + 1e-13 * depth * min(abs(bound), 1e300)
             _push(work, tree.waiting, priority, work.next_branch ^ 1)
             if work.best == -math.inf or work.diving:
                 work.dived += 1

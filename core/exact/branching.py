@@ -62,9 +62,9 @@ def share_out(work: Record, curves: Curves, cells: Records) -> None:
         work.relaxed_power += power
         misfit = power - power_at(curves, work.mode[unit], work.flow[unit])
         # Where the true curve is better than the mixture, splitting is a last resort.
-        work.mix_power[unit] = abs(misfit) * (1.0 if misfit * work.price[POWER] >= 0 else 1e-3)
-        if work.mix_power[unit] > work.misfit:
-            work.misfit, work.loosest = work.mix_power[unit], unit
+        work.mix_misfit[unit] = abs(misfit) * (1.0 if misfit * work.price[POWER] >= 0 else 1e-3)
+        if work.mix_misfit[unit] > work.misfit:
+            work.misfit, work.loosest = work.mix_misfit[unit], unit
 
 
 @inner

@@ -65,9 +65,24 @@ Branch 2n of node n has at most `count` of them, and branch 2n + 1 has more. `pa
 WAITING = _record("priority", "branch")
 
 WORK = _record(
-    floats="water_weight power_weight fine_gap proof_gap best closed_bound bound relaxed_power misfit",
-    integers="units groups rules counts ordered polish_nodes solved nodes waiting"
-    " next_branch diving dived feasible loosest",
+    floats=" ".join(
+        (
+            "water_weight power_weight fine_gap proof_gap",
+            # The best dispatch's objective, the highest bound of a closed branch, and the bound on them all.
+            "best closed_bound bound",
+            # The programme's net power, and the most by which one unit's mixture misses its curve.
+            "relaxed_power misfit",
+        )
+    ),
+    integers=" ".join(
+        (
+            "units groups rules counts ordered polish_nodes",
+            # Branches opened, splits made, branches on the heap, and those opened in dives.
+            "solved nodes waiting dived next_branch diving",
+            # Whether the programme's rows are met yet, and the unit with that misfit.
+            "feasible loosest",
+        )
+    ),
     # The question.
     rule=("f8", (MAX_RULES, SUMS + 1)),
     rule_scale=("f8", MAX_RULES),
@@ -108,7 +123,7 @@ WORK = _record(
     # By unit: the span of positions that the programme mixes, a trial dispatch, and the best one.
     mix_low=("f8", MAX_UNITS),
     mix_high=("f8", MAX_UNITS),
-    mix_power=("f8", MAX_UNITS),
+    mix_misfit=("f8", MAX_UNITS),
     mode=("i8", MAX_UNITS),
     flow=("f8", MAX_UNITS),
     power=("f8", MAX_UNITS),

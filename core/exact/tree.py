@@ -76,11 +76,13 @@ def explore(works: Records, curves: Curves, tree: Tree, start: Floats, budget: i
             bound, depth, positions = parent.bound, parent.depth + 1, tree.positions[branch >> 1]
         work.solved += 1
         take_branch(work, tree.nodes, branch)
-        node, split, gap = tree.nodes[work.nodes], False, max(_FIRST_GAP, work.fine_gap)
+        node, split = tree.nodes[work.nodes], False
         if write_cells(work, curves, tree.nodes, tree.cells):
             start_basis(work, curves, tree.cells, positions)
         else:
             bound = -math.inf
+        # Bound the branch ever more finely, until it is cut off or a split is worth more.
+        gap = max(_FIRST_GAP, work.fine_gap)
         while bound > _cutoff(work) and not split:
             bound = relax(work, curves, tree.cells, bound, _cutoff(work), gap)
             if bound <= _cutoff(work):
@@ -129,7 +131,7 @@ def adopt(works: Records, curves: Curves, positions: Floats) -> None:
         power += power_at(curves, work.mode[unit], work.flow[unit])
         if 0 < positions[unit] - int(positions[unit]) < BAND_SPAN:
             work.loosest = unit
-    value = repair(work, curves, power, work.units > 1)
+    value = repair(work, curves, power, True)
     if value > work.best:
         keep(work, value)
 
@@ -144,7 +146,7 @@ def finish(works: Records, curves: Curves, tidy: bool, flows: Floats, positions:
     for kind in range(LEVEL + 1 if tidy else 0):
         for turn in range(work.units):
             if write_tidier(work, curves, kind, work.units - 1 - turn):
-                value = repair(work, curves, power, work.units < 0)
+                value = repair(work, curves, power, False)
                 if value >= least:
                     keep(work, value)
     power = 0.0

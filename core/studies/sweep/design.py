@@ -1,0 +1,127 @@
+"""What a sweep asks: a scenario, and what varies in it."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from core.model.answer import Floats, Ints
+from core.model.base import Model, Number, Range, Switch
+from core.model.conditions import State
+from core.model.errors import InputError
+from core.scenario import Scenario
+from core.studies.sweep.inputs import Input, changes_for, target_of
+
+MAX_AXIS_POINTS = 2_000
+MAX_SWEEP_POINTS = 20_000
+MAX_SETPOINTS = 500_000
+"""Points times units. It keeps a saved sweep small enough for a bundle."""
+
+OUT_STATES = (State.MAINTENANCE, State.CONDENSING)
+# A multiple of the step that is this near an end, in steps, is that end.
+_SAME_POINT = 1e-6
+
+
+def most_points(unit_count: int) -> int:
+    return min(MAX_SWEEP_POINTS, MAX_SETPOINTS // unit_count)
+
+
+class Axis(Model):
+    input: Input
+    values: tuple[Number, ...] = Field(min_length=1, max_length=MAX_AXIS_POINTS)
+    """Rising, in the plant's own units."""
+    step: Annotated[float, Range(0, above=True)] | None = None
+    """What the values were made from, if they were made by `stepped`."""
+
+    def model_post_init(self, context: Any) -> None:
+        if any(after <= before for before, after in pairwise(self.values)):
+            raise ValueError("values: each must be above the one before")
+
+    @classmethod
+    def stepped(cls, varied: Input, low: float, high: float, step: float) -> Self:
+        """Both ends and every multiple of the step between them, so that a table's rows are round numbers."""
+        if not low < high:
+            raise InputError(f"{varied.label}: the range must end above where it starts.")
+        if not step > 0:
+            raise InputError(f"{varied.label}: the step must be above 0.")
+        first, last = low / step + _SAME_POINT, high / step - _SAME_POINT
+        if not last - first < MAX_AXIS_POINTS or math.ceil(last) - math.floor(first) >= MAX_AXIS_POINTS:
+            raise InputError(
+                f"{varied.label}: this step gives more than the limit of {MAX_AXIS_POINTS:,} values for one input. "
+                "Take a longer step or a shorter range."
+            )
+        between = [float(f"{count * step:.13g}") for count in range(math.floor(first) + 1, math.ceil(last))]
+        return cls.parse({"input": varied, "values": sorted({low, *between, high}), "step": step})
+
+
+class Design(Model):
+    """Points lie in rows along `across`. There is one row, one for each value of `up`, or one for each unit out."""
+
+    scenario: Scenario
+    across: Axis
+    up: Axis | None = None
+    unit_out: Switch = False
+    """After the scenario as it is, a row for each unit in each of `OUT_STATES`."""
+
+    def model_post_init(self, context: Any) -> None:
+        if self.up is not None and self.unit_out:
+            raise ValueError("give a second input or unit_out, not both")
+        if self.up is not None and self.up.input is self.across.input:
+            raise ValueError(f"{self.up.input.label} is chosen twice. Vary two different inputs.")
+        plant = self.scenario.plant
+        for axis in self.axes:
+            if axis.input.is_target and axis.input is not target_of(self.scenario):
+                raise ValueError(f"{axis.input.label} can be varied only in a scenario that gives a {axis.input}.")
+            low, high = axis.input.limits(plant)
+            if axis.values[0] < low or axis.values[-1] > high:
+                raise ValueError(f"{axis.input.label} must be from {low:,.10g} to {high:,.10g}.")
+        if self.size > (limit := most_points(len(plant.units))):
+            raise ValueError(
+                f"This sweep has {self.size:,} points, more than the limit of {limit:,} for this plant. "
+                "Take longer steps or shorter ranges."
+            )
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return (self.across,) if self.up is None else (self.across, self.up)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows, and points in a row. Points are numbered row by row."""
+        if self.unit_out:
+            return 1 + len(OUT_STATES) * len(self.scenario.plant.units), len(self.across.values)
+        return len(self.up.values) if self.up else 1, len(self.across.values)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def is_line(self) -> bool:
+        return self.up is None and not self.unit_out
+
+    def values_of(self, wanted: Input, points: Ints | None = None) -> Floats:
+        """An input's value at each of these points, or at all, whether it is varied or not."""
+        rows, columns = np.divmod(np.arange(self.size) if points is None else points, self.shape[1])
+        for axis, places in zip(self.axes, (columns, rows), strict=False):
+            if axis.input is wanted:
+                return np.array(axis.values)[places]
+        return np.full(len(rows), wanted.value_in(self.scenario))
+
+    def outage_in(self, row: int) -> tuple[str, State] | None:
+        if not self.unit_out or row == 0:
+            return None
+        unit, state = divmod(row - 1, len(OUT_STATES))
+        return self.scenario.plant.unit_names[unit], OUT_STATES[state]
+
+    def inputs_at(self, point: int) -> dict[Input, float]:
+        row, column = divmod(point, self.shape[1])
+        return {axis.input: axis.values[place] for axis, place in zip(self.axes, (column, row), strict=False)}
+
+    def scenario_at(self, point: int) -> Scenario:
+        changes = changes_for(self.scenario, self.inputs_at(point))
+        if outage := self.outage_in(point // self.shape[1]):
+            changes["states"] = self.scenario.states | dict([outage])
+        return self.scenario.replace(**changes)

@@ -1,0 +1,72 @@
+"""Ranges that suit a plant, for a sweep to start from. Nothing here solves, so a page can show them at once."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.model.conditions import Conditions
+from core.model.curves import read
+from core.model.measures import POWER_CONSTANT, Measure
+from core.model.plant import Plant
+from core.studies.sweep.design import Axis
+from core.studies.sweep.inputs import Input
+
+# A little above what turbines reach, so that a range ends just past what the plant can do.
+_GENEROUS_EFFICIENCY = 0.93
+_USUAL_PERCENT = 20.0
+
+
+class Span(NamedTuple):
+    low: float
+    high: float
+    step: float
+
+
+def usual_span(varied: Input, conditions: Conditions, measure: Measure, most_steps: int) -> Span:
+    """In the plant's own units, with a step that is a round number in `measure`."""
+    low, high = varied.limits(conditions.plant)
+    if varied is not Input.ELEVATION:
+        high = min(max(_usual_top(varied, conditions), varied.value_in(conditions)) or 1.0, high)
+    step = measure.stored(_round_above(measure.shown(high - low or 1.0) / most_steps))
+    if varied is not Input.ELEVATION:
+        high = min(math.ceil(high / step - 1e-9) * step, varied.limits(conditions.plant)[1])
+    return Span(low, high, step)
+
+
+def outage_pools(conditions: Conditions) -> Axis:
+    """The lowest pool, the full one, and between them the present pool or else the middle."""
+    low, high = conditions.plant.elevation_range
+    clear = 1e-3 * (high - low)
+    middle = conditions.pool if low + clear < conditions.pool < high - clear else round((low + high) / 2, 2)
+    return Axis(input=Input.ELEVATION, values=tuple(sorted({low, min(max(middle, low), high), high})))
+
+
+def _round_above(size: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(size))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= size * (1 - 1e-9))
+
+
+def _usual_top(varied: Input, conditions: Conditions) -> float:
+    if varied is Input.RELEASE:
+        return _most_flow(conditions.plant)
+    if varied in (Input.LEAKAGE, Input.CONDENSING):
+        return _USUAL_PERCENT
+    share = 0.5 if varied in (Input.REGULATION_UP, Input.REGULATION_DOWN) else 1.0
+    return share * _most_power(conditions.plant, conditions.pool)
+
+
+def _most_flow(plant: Plant) -> float:
+    head = max(plant.elevation_range[1] - float(read(plant.tailwater, 0.0)), 0.0)
+    return sum(max(float(read(unit.max_flow, head)), 0.0) for unit in plant.units)
+
+
+def _most_power(plant: Plant, pool: float) -> float:
+    releases = np.linspace(0, _most_flow(plant), 50)
+    heads = np.maximum(pool - read(plant.tailwater, releases), 0.0)
+    per_flow = _GENEROUS_EFFICIENCY * POWER_CONSTANT[plant.system] * heads
+    capability = sum(
+        np.minimum(per_flow * read(unit.max_flow, heads), read(unit.max_power, heads) if unit.max_power else np.inf)
+        for unit in plant.units
+    )
+    return max(float(np.minimum(per_flow * releases, capability).max()), 0.0)

@@ -1,0 +1,58 @@
+"""Running a sweep: its points in batches over some workers, then the causes of what has no dispatch."""
+
+import math
+
+import numpy as np
+
+from core.exact.diagnosis import diagnose
+from core.exact.effort import Effort
+from core.model.answer import Ints
+from core.model.settings import Algorithm
+from core.progress import Progress
+from core.studies.sweep.batch import Batch, rule_groups, solve_batch
+from core.studies.sweep.design import Design
+from core.studies.sweep.results import INFEASIBLE, Points, Sweep, stretches
+from core.studies.workers import Threads, Workers
+
+_BATCHES = 40
+"""Enough to share out and to show progress."""
+# In unit setpoints. The exact solver passes a release so quickly that a smaller batch is not worth sending.
+_LEAST_QUICK_BATCH = 2_000
+_MOST_CAUSES = 6
+_SECONDS_A_CAUSE = 5.0
+
+
+def run_sweep(design: Design, progress: Progress | None = None, workers: Workers | None = None) -> Sweep | None:
+    """None if it was cancelled. The result does not depend on the workers."""
+    progress, batches = progress or Progress(), _batches(design)
+    points, done = Points.blank(design.size, len(design.scenario.plant.units)), 0
+    for position, part in (workers or Threads()).run(solve_batch, batches, progress):
+        points.fill(batches[position].points, part)
+        done += len(part.status)
+        progress.report(done / design.size, f"{done:,} of {design.size:,} points")
+    causes = {}
+    for point in _points_to_explain(design, points)[:_MOST_CAUSES]:
+        if not progress.cancelled:
+            causes[point] = diagnose(design.scenario_at(point), Effort(_SECONDS_A_CAUSE)).message
+    return None if progress.cancelled else Sweep(design, points, causes)
+
+
+def _batches(design: Design) -> list[Batch]:
+    scenario, points = design.scenario, np.arange(design.size)
+    size = math.ceil(design.size / _BATCHES)
+    if scenario.solver.algorithm is Algorithm.EXACT and not scenario.load_mode:
+        size = max(size, _LEAST_QUICK_BATCH // len(scenario.plant.units))
+    ordered: Ints = np.argsort(rule_groups(design, points), kind="stable")
+    return [Batch(design, ordered[start : start + size]) for start in range(0, design.size, size)]
+
+
+def _points_to_explain(design: Design, points: Points) -> list[int]:
+    """On a line, each stretch's point next to what works. Elsewhere, one for each kind of trouble."""
+    infeasible, across = points.status == INFEASIBLE, design.shape[1]
+    if design.is_line:
+        return [stretch[0] if stretch.start else stretch[-1] for stretch in stretches(infeasible)]
+    if design.unit_out:
+        by_outage = infeasible & ~np.tile(infeasible[:across], design.shape[0])
+        return [*np.flatnonzero(infeasible[:across]).tolist(), *np.flatnonzero(by_outage)[:1].tolist()]
+    everywhere = np.flatnonzero(infeasible).tolist()
+    return everywhere[len(everywhere) // 2 :][:1]

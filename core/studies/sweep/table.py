@@ -1,0 +1,106 @@
+"""A sweep as a loading table for the control room."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from core.model.answer import PROOF_TOLERANCE, Floats
+from core.model.measures import POWER, Measure, Measures
+from core.studies.sweep.inputs import PERCENT
+from core.studies.sweep.results import (
+    AT_MAXIMUM,
+    AT_MINIMUM,
+    INFEASIBLE,
+    NOT_FOUND,
+    OVER_ZONE,
+    UNDER_ZONE,
+    Sweep,
+)
+
+_UNIT_POWER = Measure(POWER.unit, 1)
+_SHARE = Measure(PERCENT.unit, 1, 100.0)
+_MOST_DIGITS = 6
+
+
+class LoadingTable(NamedTuple):
+    rows: pd.DataFrame
+    digits: dict[str, int]
+    """The decimals that each column of numbers was rounded to."""
+
+
+def objective_measure(sweep: Sweep, shown: Measures) -> Measure:
+    return shown.flow if sweep.load_mode else POWER
+
+
+def marginal_measure(sweep: Sweep, shown: Measures) -> Measure:
+    flow = shown.flow
+    if sweep.load_mode:
+        return Measure(f"{flow.unit} per MW", flow.digits + 2, flow.factor)
+    return Measure(f"MW per {flow.unit}", 4 - flow.digits, 1 / flow.factor)
+
+
+def fine_enough(measure: Measure, values: Any) -> Measure:
+    """The measure, with more digits if it takes them to tell rising values apart."""
+    shown = measure.shown(np.asarray(values))
+    apart = (digits for digits in range(measure.digits, _MOST_DIGITS) if np.diff(shown.round(digits)).all())
+    return Measure(measure.unit, next(apart, _MOST_DIGITS), measure.factor)
+
+
+def verdicts(sweep: Sweep) -> np.ndarray:
+    """How far each point can be trusted, in a few words."""
+    points = sweep.points
+    cases = {
+        "No dispatch exists": points.status == INFEASIBLE,
+        "No dispatch found": points.status == NOT_FOUND,
+        "Lawful, not proven": sweep.unproven,
+        "Short of the optimum": points.gap > PROOF_TOLERANCE,
+    }
+    return np.select(list(cases.values()), list(cases), "Optimum")
+
+
+def loading_table(sweep: Sweep, shown: Measures) -> LoadingTable:
+    design, points = sweep.design, sweep.points
+    columns: dict[str, Any] = {}
+    digits: dict[str, int] = {}
+
+    def add(quantity: str, values: Floats, measure: Measure, edges: Floats | None = None) -> None:
+        title = measure.title(quantity)
+        while title in columns:
+            title += " "
+        rounded = pd.Series(_rounded(measure.shown(values), measure.digits, edges))
+        columns[title], digits[title] = rounded if measure.digits else rounded.astype("Int64"), measure.digits
+
+    if design.unit_out:
+        outages = [design.outage_in(row) for row in range(design.shape[0])]
+        cases = [f"{outage[0]}: {outage[1].label.lower()}" if outage else "As given" for outage in outages]
+        columns["Case"] = np.repeat(cases, design.shape[1])
+    for axis in design.axes:
+        add(axis.input.label, design.values_of(axis.input), fine_enough(axis.input.measure(shown), axis.values))
+    add("Total release" if sweep.load_mode else "Net generation", sweep.objective, objective_measure(sweep, shown))
+    if design.unit_out:
+        costs = np.concatenate([np.full(design.shape[1], np.nan), sweep.outage_costs().ravel()])
+        add("Cost", costs, objective_measure(sweep, shown))
+    for unit, name in enumerate(design.scenario.plant.unit_names):
+        add(f"{name} flow", points.flows[:, unit], shown.flow, points.edges[:, unit])
+        add(f"{name} power", points.powers[:, unit], _UNIT_POWER, points.edges[:, unit])
+    add("Outlet", sweep.outlet, shown.flow)
+    add("Leakage", points.leakage, shown.flow)
+    add("Head", points.head, shown.length)
+    add("Plant efficiency", sweep.efficiency, _SHARE)
+    if design.is_line:
+        add("Next MW takes" if sweep.load_mode else "More flow brings", points.marginal, marginal_measure(sweep, shown))
+        add("Cost of rough zones", points.zone_cost, objective_measure(sweep, shown))
+    if not sweep.exact or sweep.unproven.any():
+        add("Gap", points.gap, Measure(PERCENT.unit, 3, 100.0))
+    return LoadingTable(pd.DataFrame(columns | {"Status": verdicts(sweep)}), digits)
+
+
+def _rounded(values: Floats, digits: int, edges: Floats | None) -> Floats:
+    """A setpoint at the edge of its band is rounded inwards, so that nobody is told to run in a rough zone."""
+    scaled = (values * 10**digits).round(4)
+    whole = scaled.round()
+    if edges is not None:
+        whole = np.where(np.isin(edges, (AT_MAXIMUM, UNDER_ZONE)), np.floor(scaled), whole)
+        whole = np.where(np.isin(edges, (AT_MINIMUM, OVER_ZONE)), np.ceil(scaled), whole)
+    return whole / 10**digits + 0.0

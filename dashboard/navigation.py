@@ -16,6 +16,7 @@ class Screen(NamedTuple):
 # By address, which is public. Each has a module of that name in `screens`, imported at its first visit.
 SCREENS = {
     "dispatch": Screen("Dispatch", "water_drop", "Which units to run, and how hard."),
+    "what-if": Screen("What-if", "query_stats", "Vary an input or two, or take a unit out."),
     "schedule": Screen("Schedule", "calendar_month", "Which units to run through a day or a week."),
     "plants": Screen("Plants", "factory", "See, edit and import plants."),
     "experiments": Screen("Experiments", "science", "Which algorithm or setting is best, and how sure that is."),

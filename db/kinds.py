@@ -35,6 +35,7 @@ _KINDS = (
         "core.studies.experiment.results:Experiment",
         "core.studies.experiment.results:experiment_summary",
     ),
+    Kind("sweep", "Sweep", "core.studies.sweep.stored:StoredSweep", "core.studies.sweep.stored:sweep_summary"),
     Kind("comparison", "Comparison", "db.comparison:Comparison", "db.comparison:comparison_summary"),
     Kind(
         "schedule", "Schedule", "core.studies.schedule.result:Schedule", "core.studies.schedule.result:schedule_summary"

@@ -37,6 +37,7 @@ VIEWS = {
         "dashboard.schedule.stored:edit",
         "dashboard.schedule.stored:compare",
     ),
+    "sweep": View("query_stats", "dashboard.what_if.stored:show", "dashboard.what_if.stored:edit"),
     "comparison": View("compare_arrows", "dashboard.library.kinds:show_comparison"),
     "plant": View("factory", "dashboard.plants.stored:show", "dashboard.plants.stored:edit"),
 }

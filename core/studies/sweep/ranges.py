@@ -23,15 +23,19 @@ class Span(NamedTuple):
     step: float
 
 
-def usual_span(varied: Input, conditions: Conditions, measure: Measure, most_steps: int) -> Span:
-    """In the plant's own units, with a step that is a round number in `measure`."""
-    low, high = varied.limits(conditions.plant)
-    if varied is not Input.ELEVATION:
-        high = min(max(_usual_top(varied, conditions), varied.value_in(conditions)) or 1.0, high)
-    step = measure.stored(_round_above(measure.shown(high - low or 1.0) / most_steps))
-    if varied is not Input.ELEVATION:
-        high = min(math.ceil(high / step - 1e-9) * step, varied.limits(conditions.plant)[1])
-    return Span(low, high, step)
+def usual_span(varied: Input, conditions: Conditions, measure: Measure, most_steps: int, **given: float) -> Span:
+    """In the plant's own units, with a step that is a round number in `measure`. Parts that are given stay."""
+    low, limit = varied.limits(conditions.plant)
+    high = (
+        limit if varied is Input.ELEVATION else max(_usual_top(varied, conditions), varied.value_in(conditions)) or 1.0
+    )
+
+    def step_over(width: float) -> float:
+        return measure.stored(_round_above(measure.shown(width if width > 0 else 1.0) / most_steps))
+
+    step = step_over(high - low)
+    low, high = given.get("low", low), given.get("high", min(math.ceil(high / step - 1e-9) * step, limit))
+    return Span(low, high, given.get("step", step_over(high - low)))
 
 
 def outage_pools(conditions: Conditions) -> Axis:

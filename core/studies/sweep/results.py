@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.model.answer import PROOF_TOLERANCE, Floats, Ints
-from core.model.measures import POWER_CONSTANT
+from core.model.curves import Points as Table
+from core.model.measures import POWER_CONSTANT, Measure
 from core.model.settings import Algorithm
 from core.studies.sweep.design import OUT_STATES, Design
 
@@ -95,6 +96,13 @@ class Sweep:
     def zone_bound(self) -> Mask:
         """Where rough zones cost more than a proof's tolerance."""
         return self.points.zone_cost > PROOF_TOLERANCE * np.maximum(np.abs(self.objective), 1.0)
+
+    def warnings(self, flow: Measure) -> tuple[str, ...]:
+        plant = self.design.scenario.plant
+        if not isinstance(plant.tailwater, Table) or not (self.points.release > plant.tailwater.points[-1][0]).any():
+            return ()
+        last = flow.text(plant.tailwater.points[-1][0])
+        return (f"Releases above {last} are past the tailwater table's last point, so their head may be too high.",)
 
     def outage_costs(self) -> Floats:
         """By unit, state of `OUT_STATES` and point across: MW lost, or in load mode flow added."""

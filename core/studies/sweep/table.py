@@ -19,7 +19,8 @@ from core.studies.sweep.results import (
 )
 
 _UNIT_POWER = Measure(POWER.unit, 1)
-_SHARE = Measure(PERCENT.unit, 1, 100.0)
+SHARE = Measure(PERCENT.unit, 1, 100.0)
+GAP = Measure(PERCENT.unit, 3, 100.0)
 _MOST_DIGITS = 6
 
 
@@ -29,8 +30,16 @@ class LoadingTable(NamedTuple):
     """The decimals that each column of numbers was rounded to."""
 
 
+def objective_name(sweep: Sweep) -> str:
+    return "Total release" if sweep.load_mode else "Net generation"
+
+
 def objective_measure(sweep: Sweep, shown: Measures) -> Measure:
     return shown.flow if sweep.load_mode else POWER
+
+
+def marginal_name(sweep: Sweep) -> str:
+    return "More load takes" if sweep.load_mode else "More flow brings"
 
 
 def marginal_measure(sweep: Sweep, shown: Measures) -> Measure:
@@ -77,7 +86,7 @@ def loading_table(sweep: Sweep, shown: Measures) -> LoadingTable:
         columns["Case"] = np.repeat(cases, design.shape[1])
     for axis in design.axes:
         add(axis.input.label, design.values_of(axis.input), fine_enough(axis.input.measure(shown), axis.values))
-    add("Total release" if sweep.load_mode else "Net generation", sweep.objective, objective_measure(sweep, shown))
+    add(objective_name(sweep), sweep.objective, objective_measure(sweep, shown))
     if design.unit_out:
         costs = np.concatenate([np.full(design.shape[1], np.nan), sweep.outage_costs().ravel()])
         add("Cost", costs, objective_measure(sweep, shown))
@@ -87,12 +96,12 @@ def loading_table(sweep: Sweep, shown: Measures) -> LoadingTable:
     add("Outlet", sweep.outlet, shown.flow)
     add("Leakage", points.leakage, shown.flow)
     add("Head", points.head, shown.length)
-    add("Plant efficiency", sweep.efficiency, _SHARE)
+    add("Plant efficiency", sweep.efficiency, SHARE)
     if design.is_line:
-        add("Next MW takes" if sweep.load_mode else "More flow brings", points.marginal, marginal_measure(sweep, shown))
+        add(marginal_name(sweep), points.marginal, marginal_measure(sweep, shown))
         add("Cost of rough zones", points.zone_cost, objective_measure(sweep, shown))
     if not sweep.exact or sweep.unproven.any():
-        add("Gap", points.gap, Measure(PERCENT.unit, 3, 100.0))
+        add("Gap", points.gap, GAP)
     return LoadingTable(pd.DataFrame(columns | {"Status": verdicts(sweep)}), digits)
 
 

@@ -1,0 +1,110 @@
+"""Maps over the two inputs of a sweep. A click on a cell picks its point."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from core.model.answer import Floats
+from core.model.measures import Measure, Measures
+from core.studies.sweep.combinations import combinations
+from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, Mask, Sweep
+from dashboard.charts.palette import FAULT, INK, MUTED, SERIES, legend_below
+from dashboard.charts.sweep_points import Tips, number_axis, only, pickable, point_rows, texts
+from dashboard.charts.template import FilledChart, filled
+
+MOST_COMBINATIONS = len(SERIES)
+"""More than this cannot be told apart by colour."""
+_HEIGHT = 400
+# A region is labelled only if it has this share of the cells.
+_LABELLED_SHARE = 0.03
+_EMPTY = f"{FAULT}30"
+
+
+class MapCharts:
+    def __init__(self, sweep: Sweep, shown: Measures) -> None:
+        self.sweep, self.shown = sweep, shown
+        self.rows, self.tips = point_rows(sweep, shown)
+        self.combinations = combinations(sweep)
+
+    def heat(self, values: Floats, quantity: str, measure: Measure, *, in_tips: bool = False) -> FilledChart:
+        """`in_tips` says that the tooltip already gives these values."""
+        rows, tips = self.rows.assign(value=measure.shown(values)), self.tips
+        if not in_tips:
+            rows["shown"], tips = texts(values, measure), (*tips[:3], ("shown", quantity, ""), *tips[3:])
+        return self._filled(rows, {}, tips, measure.title(quantity), ())
+
+    def which_run(self) -> FilledChart:
+        """A colour for each combination of units, if there are few enough."""
+        at_point = self.combinations.at_point
+        regions = {
+            str(self.rows.running[int(np.argmax(at_point == row))]): at_point == row
+            for row in range(len(self.combinations.running))
+        }
+        colours = [MUTED if not running.any() else None for running in self.combinations.running]
+        spare = iter(SERIES)
+        key = tuple((name, colour or next(spare)) for name, colour in zip(regions, colours, strict=True))
+        return self._filled(self.rows.assign(value=self.rows.running.where(at_point >= 0)), regions, self.tips, "", key)
+
+    def how_many_run(self) -> FilledChart:
+        counts = np.where(self.sweep.solved, (self.sweep.points.flows > 0).sum(axis=1), np.nan)
+        regions = {f"{count:.0f}": counts == count for count in np.unique(counts[self.sweep.solved])}
+        return self._filled(self.rows.assign(value=counts), regions, self.tips, "Units running", ())
+
+    def _filled(self, rows: pd.DataFrame, regions: dict[str, Mask], *layout: Any) -> FilledChart:
+        design, status = self.sweep.design, self.sweep.points.status
+        regions = regions | {"No dispatch": status == INFEASIBLE, "None found": status == NOT_FOUND}
+        marks: list[dict[str, Any]] = [
+            {"part": "Label", "name": name, "x": rows.x[point], "y": rows.y[point]}
+            for name, mask in regions.items()
+            if mask.mean() >= _LABELLED_SHARE and (point := _deepest(mask.reshape(design.shape))) is not None
+        ]
+        x, y = (axis.input.measure(self.shown).shown(axis.input.value_in(design.scenario)) for axis in design.axes)
+        if rows.x0.min() <= x <= rows.x1.max() and rows.y0.min() <= y <= rows.y1.max():
+            marks.append({"part": "Now", "name": "Now", "x": x, "y": y})
+        unproven = rows.loc[self.sweep.unproven, ["x", "y"]].assign(part="Unproven", name="")
+        return filled(pd.concat([rows, unproven, pd.DataFrame(marks)], ignore_index=True), _map, *layout)
+
+
+def _deepest(region: Mask) -> int | None:
+    """A point well inside a region, for its label: peel the region until nothing would be left."""
+    while True:
+        edged = np.pad(region, 1)
+        inner = region & edged[:-2, 1:-1] & edged[2:, 1:-1] & edged[1:-1, :-2] & edged[1:-1, 2:]
+        if not inner.any():
+            points = np.flatnonzero(region)
+            return int(points[len(points) // 2]) if len(points) else None
+        region = inner
+
+
+def _map(tips: Tips, title: str, key: tuple[tuple[str, str], ...]) -> alt.TopLevelMixin:
+    tight = alt.Scale(nice=False, zero=False)
+
+    def placed(suffix: str = "") -> dict[str, Any]:
+        across, up = number_axis("width", 90, grid=False, labelFlush=True), number_axis("height", 55, grid=False)
+        return {
+            "x": alt.X(f"x{suffix}:Q", title=tips[0][1], axis=across, scale=tight),
+            "y": alt.Y(f"y{suffix}:Q", title=tips[1][1], axis=up, scale=tight),
+        }
+
+    scale: Any
+    if key:
+        scale = alt.Scale(domain=[name for name, _ in key], range=[colour for _, colour in key])
+        colour = alt.Color("value:N", scale=scale, legend=legend_below(symbolType="square", columns=3, labelLimit=130))
+    else:
+        legend = legend_below(title=title, format=",~f", gradientLength=220, gradientThickness=10, titleLimit=300)
+        colour = alt.Color("value:Q", scale=alt.Scale(scheme="viridis"), legend=legend)
+    # Each cell reaches under the next, so that no seam shows between them.
+    cells = only("Point").mark_rect(cursor="pointer", invalid=None, aria=False, x2Offset=0.5, y2Offset=-0.5)
+    shade = alt.when("!isValid(datum.value)").then(alt.value(_EMPTY)).otherwise(colour)
+    labels = only("Label").encode(**placed(), text="name:N")
+    words: dict[str, Any] = {"fontSize": 11, "fontWeight": "bold", "limit": 130}
+    now = only("Now").encode(**placed())
+    return alt.layer(
+        pickable(cells.encode(**placed("0"), x2="x1:Q", y2="y1:Q", color=shade), tips),
+        only("Unproven").mark_point(shape="cross", angle=45, size=14, color=INK, filled=True).encode(**placed()),
+        labels.mark_text(stroke="#1A1F26", strokeWidth=3, strokeJoin="round", opacity=0.75, aria=False, **words),
+        labels.mark_text(color="white", **words),
+        now.mark_point(shape="diamond", size=110, fill="white", stroke="#1A1F26", opacity=1).encode(tooltip="name:N"),
+    ).properties(height=_HEIGHT, usermeta={"embedOptions": {"renderer": "canvas"}})

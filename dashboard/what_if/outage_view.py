@@ -1,0 +1,78 @@
+"""What each unit's outage or condensing costs, at a low, a middling and a full pool."""
+
+import numpy as np
+import streamlit as st
+
+from core.model.conditions import State
+from core.model.measures import POWER, Measures
+from core.studies.sweep.design import OUT_STATES
+from core.studies.sweep.results import Sweep
+from core.studies.sweep.table import objective_measure
+from core.wording import listing
+from dashboard.charts.sweep_outages import outage_chart
+from dashboard.dispatch.sentences import visible
+from dashboard.text import plain
+from dashboard.what_if.picking import draw_pickable
+
+_DOING = {State.CONDENSING: "Condensing one unit", State.MAINTENANCE: "Taking one out of service"}
+
+
+def outage_lead(sweep: Sweep, shown: Measures) -> str:
+    scenario = sweep.design.scenario
+    asked = f"a load of {POWER.text(scenario.load)}" if scenario.load is not None else None
+    columns = np.flatnonzero(sweep.solved[: sweep.design.shape[1]]).tolist()
+    opening = f"With {asked or f'a release of {shown.flow.text(scenario.release or 0.0)}'}"
+    if not columns:
+        return f"{opening}, **there is no dispatch to compare with** at any of these pools."
+    lines = [f"{opening}:"]
+    for state, doing in _DOING.items():
+        if any(scenario.state_of(name) is not state for name in scenario.plant.unit_names):
+            costs = [f"{_cost(sweep, shown, state, at)} at {_pool_name(sweep, at).lower()}" for at in columns]
+            lines.append(f"- {doing} costs {listing(costs)}.")
+    return "\n".join(lines)
+
+
+def _pool_name(sweep: Sweep, column: int) -> str:
+    scenario, pool = sweep.design.scenario, sweep.design.across.values[column]
+    low, high = scenario.plant.elevation_range
+    return {scenario.pool: "The present pool", low: "Low pool", high: "Full pool"}.get(pool, "Mid pool")
+
+
+def _cost(sweep: Sweep, shown: Measures, state: State, column: int) -> str:
+    """From the cheapest unit to the dearest."""
+    scenario, measure = sweep.design.scenario, objective_measure(sweep, shown)
+    others = [scenario.state_of(name) is not state for name in scenario.plant.unit_names]
+    costs = sweep.outage_costs()[others, OUT_STATES.index(state), column]
+    known = costs[~np.isnan(costs)]
+    if not len(known):
+        return "**the whole dispatch**"
+    low, high = measure.number(known.min()), measure.number(known.max())
+    text = f"{high if low == high else f'{low} to {high}'} {measure.unit}"
+    text = text if visible(np.abs(known).max(), measure) else "nothing"
+    lost = len(costs) - len(known)
+    return f"**{text}**" + (f" ({lost} cannot be spared)" if lost else "")
+
+
+def show_outages(sweep: Sweep, shown: Measures) -> None:
+    pools, measure = sweep.design.across.values, objective_measure(sweep, shown)
+    with st.grid(len(pools), min_column_width=270):
+        for column, pool in enumerate(pools):
+            with st.container(border=True, gap="xsmall"):
+                name = _pool_name(sweep, column).removeprefix("The ").capitalize()
+                st.markdown(f"**{name}** &ensp;:gray[{shown.length.text(pool)}]")
+                if not sweep.solved[column]:
+                    cause = plain(sweep.causes.get(column, "The solver found none."))
+                    st.markdown(f":red[:material/block:] No dispatch, even with no further unit out. {cause}")
+                    continue
+                st.caption(f"Against {measure.text(sweep.objective[column])} with the units as they are.")
+                chart = outage_chart(sweep, shown, column)
+                draw_pickable(sweep, chart, alt=f"{name}: what each unit out costs", key=f"outages-{column}")
+    scenario = sweep.design.scenario
+    st.caption(
+        f"A condensing unit gives no power, draws {scenario.condensing_percent:g} % of its rating, and leaks. "
+        "The other units are dispatched afresh in each case. Click a bar to open it in Dispatch."
+    )
+    for point, cause in sweep.causes.items():
+        if outage := sweep.design.outage_in(point // len(pools)):
+            where = f"{plain(outage[0])} cannot be spared at {_pool_name(sweep, point % len(pools)).lower()}."
+            st.markdown(f":red[:material/block:] **{where}** {plain(cause)}")

@@ -1,0 +1,60 @@
+"""Opening a sweep's point in Dispatch: by a click on a chart, or from lists for the keyboard."""
+
+import numpy as np
+import streamlit as st
+
+from core.model.measures import Measures
+from core.studies.sweep.combinations import combination_text
+from core.studies.sweep.design import Axis
+from core.studies.sweep.results import Sweep
+from core.studies.sweep.table import fine_enough, objective_measure, verdicts
+from dashboard.charts.sweep_outages import OUT_WORDS
+from dashboard.charts.sweep_points import PICK
+from dashboard.charts.template import FilledChart
+from dashboard.sidebar.draft import open_in_dispatch
+from dashboard.text import plain
+from dashboard.widgets.errors import errors_shown
+
+
+def draw_pickable(sweep: Sweep, chart: FilledChart, *, alt: str, key: str) -> None:
+    event = st.vega_lite_chart(
+        chart.rows, chart.spec, width="stretch", alt=alt, key=f"sweep-{key}", on_select="rerun", selection_mode=PICK
+    )
+    for picked in event["selection"].get(PICK) or ():
+        # A click on a label or a marker picks a row that is no point.
+        if picked.get("point") in range(sweep.design.size):
+            open_in_dispatch(sweep.design.scenario_at(int(picked["point"])))
+
+
+@st.fragment
+def show_picker(sweep: Sweep, shown: Measures) -> None:
+    design = sweep.design
+    with errors_shown(), st.container(horizontal=True, vertical_alignment="bottom"):
+        column = _value_picker(sweep, design.across, shown)
+        row = _value_picker(sweep, design.up, shown) if design.up else _case_picker(sweep) if design.unit_out else 0
+        point = row * design.shape[1] + column
+        about = "The same as a click on a chart."
+        if st.button("Open in Dispatch", icon=":material/water_drop:", key="sweep.open", help=about):
+            open_in_dispatch(design.scenario_at(point))
+        st.caption(_answer(sweep, shown, point), width="stretch")
+
+
+def _value_picker(sweep: Sweep, axis: Axis, shown: Measures) -> int:
+    measure = fine_enough(axis.input.measure(shown), axis.values)
+    nearest = int(np.abs(np.array(axis.values) - axis.input.value_in(sweep.design.scenario)).argmin())
+    labels = [measure.text(value) for value in axis.values]
+    return st.selectbox(f"{axis.input.label} to open", range(len(labels)), nearest, labels.__getitem__, width=190)
+
+
+def _case_picker(sweep: Sweep) -> int:
+    outages = map(sweep.design.outage_in, range(sweep.design.shape[0]))
+    labels = [f"{outage[0]}: {OUT_WORDS[outage[1]].lower()}" if outage else "As given" for outage in outages]
+    return st.selectbox("Case to open", range(len(labels)), 1, labels.__getitem__, width=210)
+
+
+def _answer(sweep: Sweep, shown: Measures, point: int) -> str:
+    verdict = str(verdicts(sweep)[point])
+    if not sweep.solved[point]:
+        return verdict
+    running = combination_text(sweep.design.scenario.plant.unit_names, sweep.points.flows[point] > 0)
+    return f"{objective_measure(sweep, shown).text(sweep.objective[point])} · {plain(running)} · {verdict}"

@@ -1,0 +1,209 @@
+"""What a sweep tells an engineer. Each function returns Markdown, with users' names escaped."""
+
+import numpy as np
+
+from core.model.answer import PROOF_TOLERANCE, Floats
+from core.model.conditions import State
+from core.model.measures import POWER, Measure, Measures
+from core.studies.sweep.inputs import Input
+from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, OVER_ZONE, UNDER_ZONE, Mask, Sweep, stretches
+from core.studies.sweep.table import SHARE, fine_enough, objective_measure
+from core.wording import counted, listing
+from dashboard.dispatch.sentences import visible
+from dashboard.text import gap_text, plain
+
+# Efficiencies this close are equally good to a reader who sees one decimal.
+_SAME_EFFICIENCY = 5e-5
+
+
+def place(sweep: Sweep, shown: Measures, point: int, last: int | None = None) -> str:
+    """Such as "9,000 cfs and a pool of 1,900.00 ft", or on a line with `last` "9,000 to 9,400 cfs"."""
+    parts = []
+    for axis in sweep.design.axes:
+        name, measure = axis.input, fine_enough(axis.input.measure(shown), axis.values)
+        value = sweep.design.inputs_at(point)[name]
+        text = measure.text(value)
+        if last is not None and last != point:
+            text = f"{measure.number(value)} to {measure.text(axis.values[last])}"
+        if name is Input.ELEVATION:
+            text = f"a pool of {text}"
+        parts.append(f"{text} of {name.label.lower()}" if name.is_rule else text)
+    return " and ".join(parts)
+
+
+def places(sweep: Sweep, shown: Measures, mask: Mask) -> str:
+    """The stretches of a line where something holds."""
+    return listing([place(sweep, shown, stretch[0], stretch[-1]) for stretch in stretches(mask)])
+
+
+def lead(sweep: Sweep, shown: Measures) -> str:
+    if not sweep.solved.any():
+        exists = "exists" if (sweep.points.status == INFEASIBLE).all() else "was found"
+        return f"**No dispatch {exists} anywhere in this range.**"
+    if not sweep.design.is_line:
+        return _map_lead(sweep, shown)
+    varied = sweep.design.across.input
+    if not varied.is_target:
+        return _worth(sweep, shown)
+    return f"{_load_reach(sweep, shown) if sweep.load_mode else _peak(sweep, shown)} {_best_efficiency(sweep, shown)}"
+
+
+def _peak(sweep: Sweep, shown: Measures) -> str:
+    """Of a sweep of release."""
+    power, solved = sweep.points.net_mw, np.flatnonzero(sweep.solved)
+    most = np.nanmax(power)
+    peak, last = int(np.argmax(power >= most - 1e-9 * abs(most))), int(solved[-1])
+    there = f"**{POWER.text(most)}** at {place(sweep, shown, peak)}"
+    if peak == last:
+        return f"Generation is highest at the top of what can be passed in this range: {there}."
+    if not visible(most - power[last], POWER):
+        return f"Generation levels off at {there}: more release brings no more power."
+    if sweep.points.gap[last] > PROOF_TOLERANCE:
+        return f"Generation is highest, {there}."
+    falls = sweep.points.head[last] < sweep.points.head[peak]
+    cause = ", as the tailwater rises and takes away head" if falls else ""
+    return f"Generation peaks at {there}. Past that, more release gives less power{cause}."
+
+
+def _load_reach(sweep: Sweep, shown: Measures) -> str:
+    last = int(np.flatnonzero(sweep.solved)[-1])
+    water = shown.flow.text(sweep.points.release[last])
+    return f"The highest load met in this sweep is **{place(sweep, shown, last)}**, which takes {water}."
+
+
+def _best_efficiency(sweep: Sweep, shown: Measures) -> str:
+    efficiency = sweep.efficiency
+    if not (efficiency > 0).any():
+        return ""
+    best = np.nanmax(efficiency)
+    if not sweep.design.is_line:
+        return f"Efficiency is best, {SHARE.text(best)}, at {place(sweep, shown, int(np.nanargmax(efficiency)))}."
+    top = max(stretches(efficiency >= best - _SAME_EFFICIENCY), key=len)
+    return f"Efficiency is best, **{SHARE.text(best)}**, at {place(sweep, shown, top[0], top[-1])}."
+
+
+def _worth(sweep: Sweep, shown: Measures) -> str:
+    """What the range of a pool or a rule is worth."""
+    design, measure, objective = sweep.design, objective_measure(sweep, shown), sweep.objective
+    varied, (first, last) = design.across.input, np.flatnonzero(sweep.solved)[[0, -1]].tolist()
+    what, change = "the release" if sweep.load_mode else "generation", objective[last] - objective[first]
+    if first == last:
+        return f"Only {place(sweep, shown, first)} has a dispatch: {what} is **{measure.text(objective[first])}**."
+    if not visible(np.nanmax(objective) - np.nanmin(objective), measure):
+        steady = f"{what.capitalize()} stays at **{measure.text(objective[first])}**"
+        return f"{steady} at {place(sweep, shown, first, last)}. {_why_level(sweep)}"
+    unit, values = fine_enough(varied.measure(shown), design.across.values), design.across.values
+    start = int(np.argmax(np.abs(objective - objective[first]) > PROOF_TOLERANCE * max(abs(objective[first]), 1))) - 1
+    free = ""
+    if varied.is_reserve and start > first and sweep.solved[first : start + 1].all():
+        free, first = f"Up to **{place(sweep, shown, start)}** costs nothing. ", start
+    rate = abs(measure.shown(change) / unit.shown(values[last] - values[first]))
+    each = "percentage point" if unit.unit == "%" else f"{unit.unit} of reserve" if varied.is_reserve else unit.unit
+    subject = "the pool" if varied is Input.ELEVATION else varied.label.lower()
+    return (
+        f"{free}Raising {subject} from {unit.number(values[first])} to {unit.text(values[last])} "
+        f"{'adds' if change > 0 else 'saves' if sweep.load_mode else 'costs'} **{measure.text(abs(change))}**: "
+        f"{what} goes from {measure.number(objective[first])} to {measure.text(objective[last])}, "
+        f"on average {float(f'{rate:.3g}'):,g} {measure.unit} for each {each}."
+    )
+
+
+def _why_level(sweep: Sweep) -> str:
+    scenario, varied = sweep.design.scenario, sweep.design.across.input
+    hint = "Set a unit to Condensing under Unit states to see what it costs."
+    if State.CONDENSING not in scenario.states.values():
+        if varied is Input.CONDENSING:
+            return f"No unit is condensing. {hint}"
+        if varied is Input.LEAKAGE and not scenario.idle_leakage:
+            return f"Nothing leaks, since no unit is condensing and idle units are sealed. {hint}"
+    return "The plant holds that much at no cost." if varied.is_reserve else ""
+
+
+def _map_lead(sweep: Sweep, shown: Measures) -> str:
+    measure, objective = objective_measure(sweep, shown), sweep.objective
+    if not sweep.load_mode:
+        best = int(np.nanargmax(objective))
+        most = f"Generation is highest, **{measure.text(objective[best])}**, at {place(sweep, shown, best)}."
+        return f"{most} {_moving_peak(sweep, shown) or _best_efficiency(sweep, shown)}"
+    low, high = int(np.nanargmin(objective)), int(np.nanargmax(objective))
+    return (
+        f"The release runs from **{measure.text(objective[low])}**, at {place(sweep, shown, low)}, "
+        f"to **{measure.text(objective[high])}**, at {place(sweep, shown, high)}. {_best_efficiency(sweep, shown)}"
+    )
+
+
+def _moving_peak(sweep: Sweep, shown: Measures) -> str:
+    """On a map of release and pool: where more release stops paying at the lowest pool."""
+    design = sweep.design
+    if {axis.input for axis in design.axes} != {Input.RELEASE, Input.ELEVATION}:
+        return ""
+    pools = design.values_of(Input.ELEVATION)
+    power: Floats = np.where(pools == pools[sweep.solved].min(), sweep.points.net_mw, np.nan)
+    peak = int(np.nanargmax(power))
+    if not power[peak] > 0 or pools[peak] == pools[np.nanargmax(sweep.points.net_mw)]:
+        return ""
+    release = shown.flow.text(design.inputs_at(peak)[Input.RELEASE])
+    pool = shown.length.text(pools[peak])
+    return f"With the pool down at {pool}, the most is **{POWER.text(power[peak])}**, at {release}."
+
+
+def quality(sweep: Sweep) -> str:
+    """How far the points can be trusted."""
+    solved, unproven, solver = int(sweep.solved.sum()), int(sweep.unproven.sum()), sweep.design.scenario.solver
+    parts = []
+    if solved and not sweep.exact:
+        gaps = np.nan_to_num(sweep.points.gap[sweep.solved], nan=np.inf)
+        found = f"{solver.algorithm.label} is within 0.01 % of the optimum at {(gaps <= PROOF_TOLERANCE).sum():,}"
+        parts.append(f"{found} of {counted(solved, 'point')} with a dispatch.")
+    if unproven:
+        parts.append(f"At {counted(unproven, 'point')} the dispatch is lawful, but the optimum is not proven.")
+    elif solved and sweep.exact:
+        parts.append(f"{counted(solved, 'point')} solved, each lawful and proven optimal.")
+    if (sweep.points.gap > PROOF_TOLERANCE).any():
+        parts.append(f"The largest gap is {gap_text(float(np.nanmax(sweep.points.gap)))}.")
+    rough = any(unit.rough_zones for unit in sweep.design.scenario.plant.units)
+    if rough and not np.isnan(sweep.points.zone_cost).all() and not sweep.zone_bound.any():
+        parts.append("Rough zones cost less than 0.01 % at every proven point.")
+    if missed := int((sweep.points.status == NOT_FOUND).sum()):
+        parts.append(f"At {counted(missed, 'point')} no dispatch was found, though one may exist.")
+    return " ".join(parts)
+
+
+def no_dispatch(sweep: Sweep, shown: Measures) -> list[str]:
+    """Where no dispatch exists, and why."""
+    infeasible = sweep.points.status == INFEASIBLE
+    if not infeasible.any():
+        return []
+    if not sweep.design.is_line:
+        examples = [f"At {place(sweep, shown, point)}: {plain(cause)}" for point, cause in sweep.causes.items()]
+        count = f"**No dispatch exists at {int(infeasible.sum()):,} of {counted(sweep.design.size, 'point')}.**"
+        return [" ".join([count, *examples, "Open any of them in Dispatch for its own cause."])]
+    notes = []
+    for stretch in stretches(infeasible):
+        for point in sweep.causes.keys() & stretch:
+            named = sweep.design.across.input.is_target or len(stretch) == 1
+            cause = ("" if named else f"At {place(sweep, shown, point)}: ") + plain(sweep.causes[point])
+            notes.append(f"**No dispatch at {place(sweep, shown, stretch[0], stretch[-1])}.** {cause}")
+            infeasible[stretch] = False
+    return notes + ([f"**No dispatch at {places(sweep, shown, infeasible)}** either."] if infeasible.any() else [])
+
+
+def zones(sweep: Sweep, shown: Measures) -> str:
+    """On a line: where rough zones hold the optimum back."""
+    bound, cost = sweep.zone_bound, sweep.points.zone_cost
+    if not bound.any():
+        return ""
+    names, worst = sweep.design.scenario.plant.unit_names, int(np.nanargmax(np.where(bound, cost, np.nan)))
+    at_edge = [names[unit] for unit in np.flatnonzero(np.isin(sweep.points.edges[worst], (UNDER_ZONE, OVER_ZONE)))]
+    how = "the best loading would put a unit inside one"
+    if at_edge:
+        how = f"{plain(listing(at_edge))} {'sit at the edges of theirs' if at_edge[1:] else 'sits at the edge of one'}"
+    return (
+        f"**Rough zones hold the plant back at {places(sweep, shown, bound)}.** They cost most, "
+        f"{amount(cost[worst], objective_measure(sweep, shown))}, at {place(sweep, shown, worst)}, where {how}."
+    )
+
+
+def amount(value: float, measure: Measure) -> str:
+    """With more digits if the usual ones would show nothing."""
+    return measure.text(value, measure.digits + (0 if visible(value, measure) or not value else 2))

@@ -11,6 +11,7 @@ from tailrace.commands.plant import plant
 from tailrace.commands.schedule import schedule
 from tailrace.commands.serve import serve
 from tailrace.commands.solve import solve
+from tailrace.commands.sweep import sweep
 
 BAD_INPUT = 2
 OWN_FAULT = 70
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command()(serve)
 app.command()(solve)
+app.command()(sweep)
 app.command()(schedule)
 app.command()(experiment)
 app.command()(plant)

@@ -6,7 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from core.model.answer import Floats
+from core.model.answer import Floats, Ints
 from core.model.measures import Measure, Measures
 from core.studies.sweep.combinations import combinations
 from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, Mask, Sweep
@@ -18,7 +18,9 @@ MOST_COMBINATIONS = len(SERIES)
 """More than this cannot be told apart by colour."""
 _HEIGHT = 400
 # A region is labelled only if it has this share of the cells.
-_LABELLED_SHARE = 0.03
+_LABELLED_SHARE = 0.015
+# As shares of the map, on a phone.
+_LETTER_WIDTH, _LINE_HEIGHT = 0.024, 0.07
 _EMPTY = f"{FAULT}30"
 
 
@@ -50,15 +52,14 @@ class MapCharts:
     def how_many_run(self) -> FilledChart:
         counts = np.where(self.sweep.solved, (self.sweep.points.flows > 0).sum(axis=1), np.nan)
         regions = {f"{count:.0f}": counts == count for count in np.unique(counts[self.sweep.solved])}
-        return self._filled(self.rows.assign(value=counts), regions, self.tips, "Units running", ())
+        return self._filled(self.rows.assign(value=counts), regions, self.tips, "Units running", (), "plasma")
 
     def _filled(self, rows: pd.DataFrame, regions: dict[str, Mask], *layout: Any) -> FilledChart:
         design, status = self.sweep.design, self.sweep.points.status
         regions = regions | {"No dispatch": status == INFEASIBLE, "None found": status == NOT_FOUND}
         marks: list[dict[str, Any]] = [
             {"part": "Label", "name": name, "x": rows.x[point], "y": rows.y[point]}
-            for name, mask in regions.items()
-            if mask.mean() >= _LABELLED_SHARE and (point := _deepest(mask.reshape(design.shape))) is not None
+            for name, point in _label_points(regions, design.shape).items()
         ]
         x, y = (axis.input.measure(self.shown).shown(axis.input.value_in(design.scenario)) for axis in design.axes)
         if rows.x0.min() <= x <= rows.x1.max() and rows.y0.min() <= y <= rows.y1.max():
@@ -67,18 +68,33 @@ class MapCharts:
         return filled(pd.concat([rows, unproven, pd.DataFrame(marks)], ignore_index=True), _map, *layout)
 
 
-def _deepest(region: Mask) -> int | None:
-    """A point well inside a region, for its label: peel the region until nothing would be left."""
-    while True:
+def _label_points(regions: dict[str, Mask], shape: tuple[int, int]) -> dict[str, int]:
+    """For each large region, the point deepest inside it at which its name is clear of the sides and of other names."""
+    up, across = (((places + 0.5) / count).ravel() for places, count in zip(np.indices(shape), shape, strict=True))
+    placed: dict[str, int] = {}
+    for name, region in sorted(regions.items(), key=lambda item: -item[1].sum()):
+        reach = (len(name) + 1) * _LETTER_WIDTH / 2
+        free = region & (np.abs(across - 0.5) < 0.5 - reach) & (np.abs(up - 0.5) < 0.5 - _LINE_HEIGHT / 2)
+        for other, at in placed.items():
+            apart = reach + len(other) * _LETTER_WIDTH / 2
+            free &= (np.abs(across - across[at]) > apart) | (np.abs(up - up[at]) > _LINE_HEIGHT)
+        if region.mean() >= _LABELLED_SHARE and free.any():
+            off_centre = np.hypot(across - across[region].mean(), up - up[region].mean())
+            placed[name] = int(np.argmax(np.where(free, _depth(region.reshape(shape)).ravel() - off_centre, -np.inf)))
+    return placed
+
+
+def _depth(region: Mask) -> Ints:
+    """How many times a region can be peeled before each cell goes."""
+    depth = np.zeros(region.shape, np.int64)
+    while region.any():
+        depth += region
         edged = np.pad(region, 1)
-        inner = region & edged[:-2, 1:-1] & edged[2:, 1:-1] & edged[1:-1, :-2] & edged[1:-1, 2:]
-        if not inner.any():
-            points = np.flatnonzero(region)
-            return int(points[len(points) // 2]) if len(points) else None
-        region = inner
+        region = region & edged[:-2, 1:-1] & edged[2:, 1:-1] & edged[1:-1, :-2] & edged[1:-1, 2:]
+    return depth
 
 
-def _map(tips: Tips, title: str, key: tuple[tuple[str, str], ...]) -> alt.TopLevelMixin:
+def _map(tips: Tips, title: str, key: tuple[tuple[str, str], ...], scheme: Any = "viridis") -> alt.TopLevelMixin:
     tight = alt.Scale(nice=False, zero=False)
 
     def placed(suffix: str = "") -> dict[str, Any]:
@@ -94,7 +110,7 @@ def _map(tips: Tips, title: str, key: tuple[tuple[str, str], ...]) -> alt.TopLev
         colour = alt.Color("value:N", scale=scale, legend=legend_below(symbolType="square", columns=3, labelLimit=130))
     else:
         legend = legend_below(title=title, format=",~f", gradientLength=220, gradientThickness=10, titleLimit=300)
-        colour = alt.Color("value:Q", scale=alt.Scale(scheme="viridis"), legend=legend)
+        colour = alt.Color("value:Q", scale=alt.Scale(scheme=scheme), legend=legend)
     # Each cell reaches under the next, so that no seam shows between them.
     cells = only("Point").mark_rect(cursor="pointer", invalid=None, aria=False, x2Offset=0.5, y2Offset=-0.5)
     shade = alt.when("!isValid(datum.value)").then(alt.value(_EMPTY)).otherwise(colour)

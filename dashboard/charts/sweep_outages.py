@@ -57,11 +57,12 @@ def _bars(unit_count: int, title: str, domain: tuple[float, float], load_mode: b
     key = alt.Scale(domain=states, range=[STATE_COLOURS[state] for state in OUT_STATES])
     colour = alt.Color("state:N", scale=key, legend=legend_below(symbolType="square", orient="top"))
     tips = tuple((field, "Takes" if load_mode and field == "objective" else name, "") for field, name, _ in _TIPS)
-    middle = alt.YOffset("state:N", bandPosition=0.5)
-    labels = base.transform_calculate(end="max(datum.cost, 0)").mark_text(align="left", dx=4, color=INK, fontSize=11)
+    labels = base.transform_calculate(end="max(datum.cost, 0)").mark_text(
+        align="left", dx=4, dy=2, color=INK, fontSize=11
+    )
     return alt.layer(
         base.mark_bar(cornerRadiusEnd=2).encode(alt.X("cost:Q", stack=None, **across), colour),  # type: ignore[arg-type]
-        labels.encode(alt.X("end:Q", **across), middle, text="text:N"),  # type: ignore[arg-type]
+        labels.encode(alt.X("end:Q", **across), text="text:N"),  # type: ignore[arg-type]
         # The whole row takes the click, since a bar may have no length.
         pickable(base.mark_rect(opacity=0, cursor="pointer", x=0, x2="width", aria=False), tips),
     ).properties(height=unit_count * (46 if unit_count <= 8 else 32) + 90)

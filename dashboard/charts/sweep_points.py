@@ -11,7 +11,7 @@ from core.model.measures import Measure, Measures
 from core.studies.sweep.combinations import combination_text, combinations
 from core.studies.sweep.design import Axis
 from core.studies.sweep.results import Sweep
-from core.studies.sweep.table import fine_enough, objective_measure, objective_name, verdicts
+from core.studies.sweep.table import objective_measure, objective_name, verdicts
 
 PICK = "pick"
 """The name of the selection that holds the clicked row's `point`."""
@@ -39,7 +39,7 @@ def point_rows(sweep: Sweep, shown: Measures) -> tuple[pd.DataFrame, Tips]:
     rows: dict[str, Any] = {"part": "Point", "point": np.arange(design.size)}
     tips = []
     for name, axis, places in zip("xy", design.axes, np.divmod(rows["point"], design.shape[1])[::-1], strict=False):
-        measure = fine_enough(axis.input.measure(shown), axis.values)
+        measure = axis.measure(shown)
         edges, values = cell_edges(axis, measure), measure.shown(np.array(axis.values))
         rows |= {name: values[places], f"{name}0": edges[places], f"{name}1": edges[places + 1]}
         tips.append((name, measure.title(axis.input.label), f",.{measure.digits}f"))

@@ -8,7 +8,7 @@ from core.model.measures import Measures
 from core.studies.sweep.results import Sweep
 from core.studies.sweep.table import GAP, SHARE, marginal_measure, marginal_name, objective_measure, objective_name
 from dashboard.charts.sweep_line import MOST_IN_LEGEND, LineCharts
-from dashboard.what_if import sentences
+from dashboard.what_if.notes import show_no_dispatch, show_zone_bound
 from dashboard.what_if.picking import draw_pickable
 from dashboard.widgets.fields import bound
 
@@ -22,10 +22,8 @@ def show_line(sweep: Sweep, shown: Measures) -> None:
             draw(chart, alt=f"{objective_name(sweep)} {against}", key="objective")
         with st.container(gap=None):
             draw(charts.loading(by_flow=_loading_heading()), alt=f"Stacked unit loading {against}", key="loading")
-    for note in sentences.no_dispatch(sweep, shown):
-        st.markdown(f":red[:material/block:] {note}")
-    if zones := sentences.zones(sweep, shown):
-        st.markdown(f":orange[:material/vibration:] {zones}")
+    show_no_dispatch(sweep, shown)
+    show_zone_bound(sweep, shown)
     if points.flows.shape[1] > MOST_IN_LEGEND:
         with _panel("Which units run", "Each unit in its colour of the stack, paler where it runs lighter."):
             draw(charts.lanes(), alt=f"Which units run, {against}", key="lanes")

@@ -11,7 +11,7 @@ from core.studies.sweep.results import Sweep
 from core.studies.sweep.table import GAP, SHARE, objective_measure, objective_name
 from dashboard.charts.sweep_map import MOST_COMBINATIONS, MapCharts
 from dashboard.charts.template import FilledChart
-from dashboard.what_if import sentences
+from dashboard.what_if.notes import show_no_dispatch
 from dashboard.what_if.picking import draw_pickable
 from dashboard.widgets.fields import bound
 
@@ -29,8 +29,7 @@ def show_map(sweep: Sweep, shown: Measures) -> None:
     if sweep.unproven.any():
         key.append("A cross marks a point that is not proven.")
     st.caption(" ".join(key))
-    for note in sentences.no_dispatch(sweep, shown):
-        st.markdown(f":red[:material/block:] {note}")
+    show_no_dispatch(sweep, shown)
 
 
 def _heat_maps(charts: MapCharts) -> Maps:

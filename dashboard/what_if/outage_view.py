@@ -12,6 +12,7 @@ from core.wording import listing
 from dashboard.charts.sweep_outages import outage_chart
 from dashboard.dispatch.sentences import visible
 from dashboard.text import plain
+from dashboard.what_if.notes import BLOCKED
 from dashboard.what_if.picking import draw_pickable
 
 _DOING = {State.CONDENSING: "Condensing one unit", State.MAINTENANCE: "Taking one out of service"}
@@ -62,7 +63,7 @@ def show_outages(sweep: Sweep, shown: Measures) -> None:
                 st.markdown(f"**{name}** &ensp;:gray[{shown.length.text(pool)}]")
                 if not sweep.solved[column]:
                     cause = plain(sweep.causes.get(column, "The solver found none."))
-                    st.markdown(f":red[:material/block:] No dispatch, even with no further unit out. {cause}")
+                    st.markdown(f"{BLOCKED} No dispatch, even with no further unit out. {cause}")
                     continue
                 st.caption(f"Against {measure.text(sweep.objective[column])} with the units as they are.")
                 chart = outage_chart(sweep, shown, column)
@@ -75,4 +76,4 @@ def show_outages(sweep: Sweep, shown: Measures) -> None:
     for point, cause in sweep.causes.items():
         if outage := sweep.design.outage_in(point // len(pools)):
             where = f"{plain(outage[0])} cannot be spared at {_pool_name(sweep, point % len(pools)).lower()}."
-            st.markdown(f":red[:material/block:] **{where}** {plain(cause)}")
+            st.markdown(f"{BLOCKED} **{where}** {plain(cause)}")

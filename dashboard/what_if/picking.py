@@ -7,7 +7,7 @@ from core.model.measures import Measures
 from core.studies.sweep.combinations import combination_text
 from core.studies.sweep.design import Axis
 from core.studies.sweep.results import Sweep
-from core.studies.sweep.table import fine_enough, objective_measure, verdicts
+from core.studies.sweep.table import objective_measure, verdicts
 from dashboard.charts.sweep_outages import OUT_WORDS
 from dashboard.charts.sweep_points import PICK
 from dashboard.charts.template import FilledChart
@@ -40,7 +40,7 @@ def show_picker(sweep: Sweep, shown: Measures) -> None:
 
 
 def _value_picker(sweep: Sweep, axis: Axis, shown: Measures) -> int:
-    measure = fine_enough(axis.input.measure(shown), axis.values)
+    measure = axis.measure(shown)
     nearest = int(np.abs(np.array(axis.values) - axis.input.value_in(sweep.design.scenario)).argmin())
     labels = [measure.text(value) for value in axis.values]
     return st.selectbox(f"{axis.input.label} to open", range(len(labels)), nearest, labels.__getitem__, width=190)

@@ -41,6 +41,8 @@ class Plan:
         """Ranges carry over to a version of the same dam, and otherwise start afresh."""
         if self.dam != (dam := (plant.system, plant.elevation_range)):
             self.dam, self.edits = dam, {}
+            if plant.elevation_range[0] == plant.elevation_range[1]:
+                self.inputs = [Input.RELEASE, Input.SPINNING]
 
     def forget(self, ranges: list[tuple[View, Input]]) -> None:
         self.edits = {key: parts for key, parts in self.edits.items() if key not in ranges}

@@ -4,13 +4,13 @@ import numpy as np
 
 from core.model.answer import PROOF_TOLERANCE, Floats
 from core.model.conditions import State
-from core.model.measures import POWER, Measure, Measures
+from core.model.measures import POWER, Measures
 from core.studies.sweep.inputs import Input
-from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, OVER_ZONE, UNDER_ZONE, Mask, Sweep, stretches
-from core.studies.sweep.table import SHARE, fine_enough, objective_measure
+from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, Mask, Sweep, stretches
+from core.studies.sweep.table import SHARE, objective_measure
 from core.wording import counted, listing
 from dashboard.dispatch.sentences import visible
-from dashboard.text import gap_text, plain
+from dashboard.text import gap_text
 
 # Efficiencies this close are equally good to a reader who sees one decimal.
 _SAME_EFFICIENCY = 5e-5
@@ -20,7 +20,7 @@ def place(sweep: Sweep, shown: Measures, point: int, last: int | None = None) ->
     """Such as "9,000 cfs and a pool of 1,900.00 ft", or on a line with `last` "9,000 to 9,400 cfs"."""
     parts = []
     for axis in sweep.design.axes:
-        name, measure = axis.input, fine_enough(axis.input.measure(shown), axis.values)
+        name, measure = axis.input, axis.measure(shown)
         value = sweep.design.inputs_at(point)[name]
         text = measure.text(value)
         if last is not None and last != point:
@@ -55,7 +55,8 @@ def _peak(sweep: Sweep, shown: Measures) -> str:
     peak, last = int(np.argmax(power >= most - 1e-9 * abs(most))), int(solved[-1])
     there = f"**{POWER.text(most)}** at {place(sweep, shown, peak)}"
     if peak == last:
-        return f"Generation is highest at the top of what can be passed in this range: {there}."
+        end = "the top of this range" if last == sweep.design.size - 1 else "the greatest release with a dispatch"
+        return f"Generation is highest at {end}: {there}."
     if not visible(most - power[last], POWER):
         return f"Generation levels off at {there}: more release brings no more power."
     if sweep.points.gap[last] > PROOF_TOLERANCE:
@@ -78,8 +79,8 @@ def _best_efficiency(sweep: Sweep, shown: Measures) -> str:
     best = np.nanmax(efficiency)
     if not sweep.design.is_line:
         return f"Efficiency is best, {SHARE.text(best)}, at {place(sweep, shown, int(np.nanargmax(efficiency)))}."
-    top = max(stretches(efficiency >= best - _SAME_EFFICIENCY), key=len)
-    return f"Efficiency is best, **{SHARE.text(best)}**, at {place(sweep, shown, top[0], top[-1])}."
+    where = places(sweep, shown, efficiency >= best - _SAME_EFFICIENCY)
+    return f"Efficiency is best, **{SHARE.text(best)}**, at {where}."
 
 
 def _worth(sweep: Sweep, shown: Measures) -> str:
@@ -92,7 +93,7 @@ def _worth(sweep: Sweep, shown: Measures) -> str:
     if not visible(np.nanmax(objective) - np.nanmin(objective), measure):
         steady = f"{what.capitalize()} stays at **{measure.text(objective[first])}**"
         return f"{steady} at {place(sweep, shown, first, last)}. {_why_level(sweep)}"
-    unit, values = fine_enough(varied.measure(shown), design.across.values), design.across.values
+    unit, values = design.across.measure(shown), design.across.values
     start = int(np.argmax(np.abs(objective - objective[first]) > PROOF_TOLERANCE * max(abs(objective[first]), 1))) - 1
     free = ""
     if varied.is_reserve and start > first and sweep.solved[first : start + 1].all():
@@ -167,43 +168,3 @@ def quality(sweep: Sweep) -> str:
     if missed := int((sweep.points.status == NOT_FOUND).sum()):
         parts.append(f"At {counted(missed, 'point')} no dispatch was found, though one may exist.")
     return " ".join(parts)
-
-
-def no_dispatch(sweep: Sweep, shown: Measures) -> list[str]:
-    """Where no dispatch exists, and why."""
-    infeasible = sweep.points.status == INFEASIBLE
-    if not infeasible.any():
-        return []
-    if not sweep.design.is_line:
-        examples = [f"At {place(sweep, shown, point)}: {plain(cause)}" for point, cause in sweep.causes.items()]
-        count = f"**No dispatch exists at {int(infeasible.sum()):,} of {counted(sweep.design.size, 'point')}.**"
-        return [" ".join([count, *examples, "Open any of them in Dispatch for its own cause."])]
-    notes = []
-    for stretch in stretches(infeasible):
-        for point in sweep.causes.keys() & stretch:
-            named = sweep.design.across.input.is_target or len(stretch) == 1
-            cause = ("" if named else f"At {place(sweep, shown, point)}: ") + plain(sweep.causes[point])
-            notes.append(f"**No dispatch at {place(sweep, shown, stretch[0], stretch[-1])}.** {cause}")
-            infeasible[stretch] = False
-    return notes + ([f"**No dispatch at {places(sweep, shown, infeasible)}** either."] if infeasible.any() else [])
-
-
-def zones(sweep: Sweep, shown: Measures) -> str:
-    """On a line: where rough zones hold the optimum back."""
-    bound, cost = sweep.zone_bound, sweep.points.zone_cost
-    if not bound.any():
-        return ""
-    names, worst = sweep.design.scenario.plant.unit_names, int(np.nanargmax(np.where(bound, cost, np.nan)))
-    at_edge = [names[unit] for unit in np.flatnonzero(np.isin(sweep.points.edges[worst], (UNDER_ZONE, OVER_ZONE)))]
-    how = "the best loading would put a unit inside one"
-    if at_edge:
-        how = f"{plain(listing(at_edge))} {'sit at the edges of theirs' if at_edge[1:] else 'sits at the edge of one'}"
-    return (
-        f"**Rough zones hold the plant back at {places(sweep, shown, bound)}.** They cost most, "
-        f"{amount(cost[worst], objective_measure(sweep, shown))}, at {place(sweep, shown, worst)}, where {how}."
-    )
-
-
-def amount(value: float, measure: Measure) -> str:
-    """With more digits if the usual ones would show nothing."""
-    return measure.text(value, measure.digits + (0 if visible(value, measure) or not value else 2))

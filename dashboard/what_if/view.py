@@ -7,14 +7,15 @@ from core.files.export import CSV_TYPE, WORKBOOK_TYPE, csv_bytes, file_name, wor
 from core.model.measures import Measures
 from core.studies.sweep.design import Design
 from core.studies.sweep.inputs import Input
-from core.studies.sweep.results import Sweep
+from core.studies.sweep.results import NOT_FOUND, Sweep
 from core.studies.sweep.stored import sweep_title
-from core.studies.sweep.table import fine_enough, loading_table
+from core.studies.sweep.table import loading_table
 from dashboard.library.inputs import given_inputs
 from dashboard.sidebar.draft import shown_measures, shown_system
 from dashboard.what_if import sentences
 from dashboard.what_if.line_view import show_line
 from dashboard.what_if.map_view import show_map
+from dashboard.what_if.notes import show_no_dispatch
 from dashboard.what_if.outage_view import outage_lead, show_outages
 from dashboard.what_if.picking import show_picker
 from dashboard.widgets.downloads import download
@@ -27,11 +28,21 @@ def show_sweep(sweep: Sweep) -> None:
     design = sweep.design
     shown = shown_measures(design.scenario.plant)
     st.markdown(outage_lead(sweep, shown) if design.unit_out else sentences.lead(sweep, shown))
+    # A search's shortfall, or a proof that did not end, bears on all that follows.
+    doubtful = not sweep.exact or sweep.unproven.any() or (sweep.points.status == NOT_FOUND).any()
+    if doubtful:
+        st.markdown(sentences.quality(sweep))
     for warning in sweep.warnings(shown.flow):
         st.warning(warning, icon=":material/warning:")
-    with st.container(key=f"sweep-{'outages' if design.unit_out else len(design.axes)}"):
-        (show_outages if design.unit_out else show_line if design.is_line else show_map)(sweep, shown)
-    st.caption(sentences.quality(sweep))
+    with st.container():
+        if design.unit_out:
+            show_outages(sweep, shown)
+        elif sweep.solved.any():
+            (show_line if design.is_line else show_map)(sweep, shown)
+        else:
+            show_no_dispatch(sweep, shown)
+    if not doubtful:
+        st.caption(sentences.quality(sweep))
     show_picker(sweep, shown)
     _show_loading_table(sweep, shown)
 
@@ -40,7 +51,7 @@ def conditions(design: Design, shown: Measures) -> dict[str, str]:
     """All inputs in words, with a range for each that varies."""
     inputs = given_inputs(design.scenario, shown_system())
     for axis in design.axes:
-        measure = fine_enough(axis.input.measure(shown), axis.values)
+        measure = axis.measure(shown)
         inputs[axis.input.label] = f"{measure.number(axis.values[0])} to {measure.text(axis.values[-1])}"
     return inputs
 

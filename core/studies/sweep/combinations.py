@@ -1,6 +1,5 @@
 """Which units run at each point of a sweep."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,8 +7,6 @@ import numpy as np
 
 from core.model.answer import Ints
 from core.studies.sweep.results import Mask, Sweep, stretches
-
-_NUMBERED = re.compile(r"Unit (\d+)")
 
 
 class Combinations(NamedTuple):
@@ -30,14 +27,15 @@ def combinations(sweep: Sweep) -> Combinations:
 
 
 def combination_text(names: Sequence[str], running: Mask) -> str:
-    """Such as "Units 1–4, 7". Units that are not simply numbered keep their whole names."""
+    """Such as "Units 1–4, 7" or "G1–G4, G7". Units that are not numbered in order are all named."""
     count = int(running.sum())
     if count == 0:
         return "No unit"
     if count == len(names) > 2:
         return f"All {count} units"
-    numbers = [match[1] if (match := _NUMBERED.fullmatch(name)) else "" for name in names]
-    if count == 1 or numbers != [str(place + 1) for place in range(len(names))]:
+    stem = names[0].removesuffix("1")
+    if count == 1 or list(names) != [f"{stem}{place + 1}" for place in range(len(names))]:
         return ", ".join(name for name, runs in zip(names, running, strict=True) if runs)
-    runs = [[numbers[unit] for unit in stretch] for stretch in stretches(running)]
-    return "Units " + ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
+    opening, prefix = ("Units ", "") if stem == "Unit " else ("", stem)
+    runs = [[f"{prefix}{unit + 1}" for unit in stretch] for stretch in stretches(running)]
+    return opening + ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)

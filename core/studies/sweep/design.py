@@ -11,6 +11,7 @@ from core.model.answer import Floats, Ints
 from core.model.base import Model, Number, Range, Switch
 from core.model.conditions import State
 from core.model.errors import InputError
+from core.model.measures import Measure, Measures
 from core.scenario import Scenario
 from core.studies.sweep.inputs import Input, changes_for, target_of
 
@@ -22,6 +23,8 @@ MAX_SETPOINTS = 500_000
 OUT_STATES = (State.MAINTENANCE, State.CONDENSING)
 # A multiple of the step that is this near an end, in steps, is that end.
 _SAME_POINT = 1e-6
+_MOST_DIGITS = 7
+_CLOSELY = 0.05
 
 
 def most_points(unit_count: int) -> int:
@@ -38,6 +41,17 @@ class Axis(Model):
     def model_post_init(self, context: Any) -> None:
         if any(after <= before for before, after in pairwise(self.values)):
             raise ValueError("values: each must be above the one before")
+
+    def measure(self, shown: Measures) -> Measure:
+        """With the fewest digits that give every value exactly, or failing that, closely beside its neighbours."""
+        usual = self.input.measure(shown)
+        values = usual.shown(np.array(self.values))
+        spacing = float(np.diff(values).min(initial=np.inf))
+        for digits in range(_MOST_DIGITS):
+            error = np.abs(values.round(digits) - values).max()
+            if error < 1e-7 or (digits >= usual.digits and error <= _CLOSELY * spacing):
+                break
+        return Measure(usual.unit, digits, usual.factor)
 
     @classmethod
     def stepped(cls, varied: Input, low: float, high: float, step: float) -> Self:

@@ -56,8 +56,11 @@ def _usual_top(varied: Input, conditions: Conditions) -> float:
         return _most_flow(conditions.plant)
     if varied in (Input.LEAKAGE, Input.CONDENSING):
         return _USUAL_PERCENT
-    share = 0.5 if varied in (Input.REGULATION_UP, Input.REGULATION_DOWN) else 1.0
-    return share * _most_power(conditions.plant, conditions.pool)
+    most = _most_power(conditions.plant, conditions.pool)
+    if varied.is_reserve and conditions.load is not None:
+        room = conditions.load if varied is Input.REGULATION_DOWN else most - conditions.load
+        return max(1.1 * room, 0.1 * most)
+    return most
 
 
 def _most_flow(plant: Plant) -> float:

@@ -21,7 +21,6 @@ from core.studies.sweep.results import (
 _UNIT_POWER = Measure(POWER.unit, 1)
 SHARE = Measure(PERCENT.unit, 1, 100.0)
 GAP = Measure(PERCENT.unit, 3, 100.0)
-_MOST_DIGITS = 6
 
 
 class LoadingTable(NamedTuple):
@@ -47,13 +46,6 @@ def marginal_measure(sweep: Sweep, shown: Measures) -> Measure:
     if sweep.load_mode:
         return Measure(f"{flow.unit} per MW", flow.digits + 2, flow.factor)
     return Measure(f"MW per {flow.unit}", 4 - flow.digits, 1 / flow.factor)
-
-
-def fine_enough(measure: Measure, values: Any) -> Measure:
-    """The measure, with more digits if it takes them to tell rising values apart."""
-    shown = measure.shown(np.asarray(values))
-    apart = (digits for digits in range(measure.digits, _MOST_DIGITS) if np.diff(shown.round(digits)).all())
-    return Measure(measure.unit, next(apart, _MOST_DIGITS), measure.factor)
 
 
 def verdicts(sweep: Sweep) -> np.ndarray:
@@ -85,7 +77,7 @@ def loading_table(sweep: Sweep, shown: Measures) -> LoadingTable:
         cases = [f"{outage[0]}: {outage[1].label.lower()}" if outage else "As given" for outage in outages]
         columns["Case"] = np.repeat(cases, design.shape[1])
     for axis in design.axes:
-        add(axis.input.label, design.values_of(axis.input), fine_enough(axis.input.measure(shown), axis.values))
+        add(axis.input.label, design.values_of(axis.input), axis.measure(shown))
     add(objective_name(sweep), sweep.objective, objective_measure(sweep, shown))
     if design.unit_out:
         costs = np.concatenate([np.full(design.shape[1], np.nan), sweep.outage_costs().ravel()])

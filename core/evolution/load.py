@@ -106,7 +106,7 @@ def _guess_again(site: Site, scratch: Scratch, points: Floats, member: int, net:
         least, most = (water, np.inf) if water > ceiling else (0.0, water)
         if totals[_SWITCHES, member] > _MOST_SWITCHES:
             totals[_OPEN, member] = 0.0
-        elif recommit(site.rules, scratch, points, member, least, most):
+        elif recommit(site.rules, scratch, points, member, least, most, False):
             totals[WATER, member], totals[_LAST_NET, member] = clamp(water, 0.0, np.inf), np.nan
 
 

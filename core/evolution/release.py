@@ -109,7 +109,7 @@ def score_release(site: Site, scratch: Scratch, points: Floats, members: Floats,
         least, most = release * (1 - ROUNDING) - capacity, release * (1 + ROUNDING)
         if _count_misfits(totals, least, most, count):
             for member in range(count):
-                recommit(rules, scratch, points, member, least, most)
+                recommit(rules, scratch, points, member, least, most, True)
             tally(units, totals, members, count)
         _allot_water(totals, points[outlet], release, count)
         share_out(units, totals, members, count)

@@ -85,11 +85,13 @@ def _may_switch(order: Ints, units: Floats, member: int, unit: int, start: bool)
 
 
 @vectorised
-def recommit(rules: Rules, scratch: Scratch, points: Floats, member: int, least: float, most: float) -> bool:
+def recommit(
+    rules: Rules, scratch: Scratch, points: Floats, member: int, least: float, most: float, leaks: bool
+) -> bool:
     """Stop units until those left can take as little as `most`, then start units until they can take `least`.
 
     Units with the lowest genes for their size stop first, and those with the highest start first.
-    Returns whether any unit changed, after which `tally` is due.
+    Without `leaks`, only the change in turbine flow is counted. Returns whether any unit changed, after which `tally` is due.
     """
     units, changed = scratch.units, False
     floor, ceiling = scratch.totals[FLOOR, member], scratch.totals[CEILING, member]
@@ -99,7 +101,7 @@ def recommit(rules: Rules, scratch: Scratch, points: Floats, member: int, least:
             return changed
         chosen, keenest, sign = -1, -math.inf, 1.0 if start else -1.0
         for unit in range(units.shape[1]):
-            high, added = units[HIGH, unit, member], units[LOW, unit, member] - units[LEAK, unit, member]
+            high, added = units[HIGH, unit, member], units[LOW, unit, member] - leaks * units[LEAK, unit, member]
             keenness = sign * points[unit, member] / (high + 1e-300)
             free = (rules.states[unit] == AVAILABLE) & (high > 0) & ((units[WANTED, unit, member] == 0) == start)
             # A start must fit and a stop must save water, so this loop cannot go round for ever.
@@ -108,7 +110,7 @@ def recommit(rules: Rules, scratch: Scratch, points: Floats, member: int, least:
                 chosen, keenest = unit, keenness
         if chosen < 0:
             return changed
-        low, leak = units[LOW, chosen, member], units[LEAK, chosen, member]
+        low, leak = units[LOW, chosen, member], leaks * units[LEAK, chosen, member]
         floor += sign * (low - leak)
         ceiling += sign * (units[HIGH, chosen, member] - leak)
         units[WANTED, chosen, member], changed = low * start, True

@@ -31,7 +31,7 @@ class Zones(Choice):
 
 
 class SearchSettings(SolverSettings):
-    population: Annotated[int, Range(2, MAX_POPULATION)] = Field(
+    population: Annotated[int, Range(1, MAX_POPULATION)] = Field(
         50, title="Population", description="How many candidate dispatches search together."
     )
     init: Init = Field(Init.UNIFORM, title="Initialisation", description="How the first population is spread.")

@@ -26,7 +26,7 @@ PRECISION = 1e-10
 _GUESSES = 24
 
 # Rows of `Scratch.totals`: the last guess and its generation, how often units were switched, and 1 until settled.
-_HEAD, _LAST_WATER, _LAST_NET, _SWITCHES, _OPEN = range(WATER + 3, WATER + 8)
+_HEAD, _LAST_WATER, _LAST_NET, _SWITCHES, _OPEN = range(WATER + 4, WATER + 9)
 _MOST_SWITCHES = 4
 
 

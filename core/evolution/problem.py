@@ -19,7 +19,7 @@ _UNIT_PLANES = 5
 WANTED, LOW, HIGH, LEAK, POWER = range(_UNIT_PLANES)
 # Rows of `Scratch.totals`. Units and leaks take TAKEN, can take from FLOOR to CEILING, and should take WATER.
 # The rest are each for one step's own use.
-_TOTAL_ROWS = 12
+_TOTAL_ROWS = 13
 TAKEN, FLOOR, CEILING, WATER = range(4)
 
 

@@ -19,7 +19,8 @@ OFF_BELOW = 0.9
 ROUNDING = 1e-12
 """The share by which a sum of flows may miss its mark."""
 
-_RISE, _FALL = WATER + 1, WATER + 2
+# Rows of `Scratch.totals`. The ledge is the floor, but with units that are at their highest flow left there.
+_RISE, _FALL, _LEDGE = range(WATER + 1, WATER + 4)
 
 
 @vectorised
@@ -62,7 +63,7 @@ def confine(first_band: Ints, scratch: Scratch, count: int) -> None:
 def tally(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
     """Set each flow as near as its range allows to what is wanted, and add up TAKEN, FLOOR and CEILING."""
     for member in range(count):
-        totals[TAKEN, member] = totals[FLOOR, member] = totals[CEILING, member] = 0.0
+        totals[TAKEN, member] = totals[FLOOR, member] = totals[CEILING, member] = totals[_LEDGE, member] = 0.0
     for unit in range(units.shape[1]):
         for member in range(count):
             wanted, leak = units[WANTED, unit, member], units[LEAK, unit, member]
@@ -72,6 +73,7 @@ def tally(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
             totals[TAKEN, member] += flow if runs else leak
             totals[FLOOR, member] += low if runs else leak
             totals[CEILING, member] += high if runs else leak
+            totals[_LEDGE, member] += (high if flow == high else low) if runs else leak
 
 
 @inlined
@@ -90,8 +92,8 @@ def recommit(
 ) -> bool:
     """Stop units until those left can take as little as `most`, then start units until they can take `least`.
 
-    Units with the lowest genes for their size stop first, and those with the highest start first.
-    Without `leaks`, only the change in turbine flow is counted. Returns whether any unit changed, after which `tally` is due.
+    Units with the lowest genes for their size stop first, and those with the highest start first. Without `leaks`,
+    only the change in turbine flow is counted. Returns whether any unit changed, after which `tally` is due.
     """
     units, changed = scratch.units, False
     floor, ceiling = scratch.totals[FLOOR, member], scratch.totals[CEILING, member]
@@ -118,17 +120,21 @@ def recommit(
 
 @vectorised
 def share_out(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
-    """Bring TAKEN as near as it can come to WATER. Each running unit moves by the same share of its room."""
+    """Bring TAKEN as near as it can come to WATER. Running units move by the same share of their room.
+
+    Units at their highest flow stay there if the others can give up enough, so that a search can rest on a limit.
+    """
     for member in range(count):
         taken, floor, ceiling = totals[TAKEN, member], totals[FLOOR, member], totals[CEILING, member]
-        water = clamp(totals[WATER, member], floor, ceiling)
-        share = (water - taken) / ((ceiling if water > taken else floor) - taken - 1e-300)
-        totals[_RISE, member] = share if water > taken else 0.0
-        totals[_FALL, member] = 0.0 if water > taken else share
+        water, ledge = clamp(totals[WATER, member], floor, ceiling), totals[_LEDGE, member]
+        rising, holding = water > taken, water >= ledge
+        share = (water - taken) / ((ceiling if rising else ledge if holding else floor) - taken - 1e-300)
+        totals[_RISE, member] = share if rising else 0.0
+        totals[_FALL, member] = 0.0 if rising else share
         totals[TAKEN, member] = water
     for unit in range(units.shape[1]):
         for member in range(count):
             flow, low, high = flows[unit, member], units[LOW, unit, member], units[HIGH, unit, member]
             moved = flow + totals[_RISE, member] * (high - flow) - totals[_FALL, member] * (flow - low)
-            moved = clamp(moved, low, high)
-            flows[unit, member] = moved if flow > 0 else 0.0
+            stays = (flow == 0) | (flow == high) & (totals[TAKEN, member] >= totals[_LEDGE, member])
+            flows[unit, member] = flow if stays else clamp(moved, low, high)

@@ -33,8 +33,8 @@ def section(analysis: Analysis) -> Iterator[str]:
         yield markdown(reported)
         return
     yield markdown(tables.overview_table(analysis).drop(columns=["Median iterations", "Median evaluations"]))
-    proofs = (1000 * (samples[0].arm.optimum.seconds or 0) for _, samples in analysis.problems)
-    yield f"{analysis.headline} The exact solver's proofs took {', '.join(map(figure, proofs))} ms, smallest plant first."
+    proofs = ", ".join(figure(1000 * (samples[0].arm.optimum.seconds or 0)) for _, samples in analysis.problems)
+    yield f"{analysis.headline} The exact solver's proofs took {proofs} ms, smallest plant first."
 
 
 def main() -> None:

@@ -47,7 +47,7 @@ def unit_with(**keys):
         ({"solver": {"algorithm": "pso", "c1": 2}}, "c1 + c2 must be at least 4"),
         (
             {"solver": {"algorithm": "de", "population": 2001}},
-            "solver.population: must be a whole number from 2 to 2,000",
+            "solver.population: must be a whole number from 1 to 2,000",
         ),
         ({"solver": {"algorithm": "de", "max_iterations": 100_001}}, "to 100,000"),
         (plant_with(), "plant.units: needs at least 1 entry"),

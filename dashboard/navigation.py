@@ -24,7 +24,6 @@ SCREENS = {
     "runs": Screen("Runs", "bookmarks", "Saved work: find it, share it, or edit a copy."),
     "compare": Screen("Compare", "compare_arrows", "Saved work side by side."),
 }
-# In order: dispatch, what-if, schedule, plants, experiments, learn, runs, compare.
 
 
 def page(address: str) -> Page:

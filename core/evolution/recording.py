@@ -15,7 +15,7 @@ from core.evolution.members import Scored, scored
 from core.evolution.problem import Problem
 from core.evolution.pso import PSOMoves
 from core.evolution.rcga import RCGAMoves
-from core.evolution.search import answer_of, evolved, method_of, run, stopped_by
+from core.evolution.search import METHODS, answer_of, evolved, run, stopped_by
 from core.evolution.settings import SearchSettings, Stop
 from core.evolution.stopping import MEASURE
 from core.model.answer import Answer, Floats
@@ -65,7 +65,7 @@ def record(problem: Problem, settings: SearchSettings, most_frames: int | None =
 
 def frames_at(problem: Problem, settings: SearchSettings, iterations: Collection[int]) -> Iterator[Frame]:
     """The frames of those of the iterations that the run reaches, in order."""
-    method, (state, origin) = method_of(settings), equipped(problem, settings)
+    method, (state, origin) = METHODS[settings.algorithm], equipped(problem, settings)
     start(state, origin, settings.seed)
     workings, counts = method.equip(settings, state), state.course.counts
     for iteration in sorted(set(iterations)):

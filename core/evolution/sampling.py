@@ -29,7 +29,7 @@ def sequence_of(init: Init, genes: int, population: int) -> Floats:
     index, primes = np.arange(1, population + 1), _primes(genes)[:, None]
     match init:
         case Init.NIEDERREITER:
-            return index * 2 ** (np.arange(1, genes + 1)[:, None] / (genes + 1)) % 1
+            return index * 2.0 ** (np.arange(1, genes + 1)[:, None] / (genes + 1)) % 1
         case Init.WEYL:
             return index * np.sqrt(primes) % 1
         case Init.HABER:

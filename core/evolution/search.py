@@ -15,7 +15,6 @@ from core.evolution.settings import SearchSettings
 from core.evolution.stopping import BEST, EVALUATED, MEAN, SPREAD
 from core.model.answer import Answer, Dispatch, StoppedBy, Trace
 from core.model.conditions import Conditions
-from core.model.errors import InputError
 from core.model.settings import Algorithm
 from core.progress import Progress
 
@@ -54,12 +53,6 @@ def run(
     return answer_of(problem, state, clock() - started)
 
 
-def method_of(settings: SearchSettings) -> Method:
-    if settings.algorithm not in METHODS:
-        raise InputError(f"solver.algorithm: {settings.algorithm.label} is not available")
-    return METHODS[settings.algorithm]
-
-
 def load_kernels(problem: Problem, settings: SearchSettings) -> None:
     """Compile or load all that a trial will call, so that its time is the search's alone."""
     needs = (settings.algorithm, settings.init)
@@ -70,7 +63,7 @@ def load_kernels(problem: Problem, settings: SearchSettings) -> None:
 
 def evolved(problem: Problem, settings: SearchSettings, progress: Progress | None = None) -> Search:
     """A search, taken to its end."""
-    method = method_of(settings)
+    method = METHODS[settings.algorithm]
     state, origin = equipped(problem, settings, progress)
     start(state, origin, settings.seed)
     workings, counts, limit = method.equip(settings, state), state.course.counts, state.course.limit

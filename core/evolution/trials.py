@@ -12,7 +12,7 @@ from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, C
 from core.evolution.linking import HAS_THREAD_CLOCK, address_of, call, lean_kernel, thread_seconds
 from core.evolution.members import FITNESS, INFEASIBLE, MERIT
 from core.evolution.problem import Problem
-from core.evolution.search import method_of
+from core.evolution.search import METHODS
 from core.evolution.settings import SearchSettings
 from core.evolution.stopping import BEST, EVALUATED
 from core.model.answer import Floats, Ints
@@ -58,7 +58,7 @@ class _Ledger(NamedTuple):
 def run_trials(
     problem: Problem, settings: SearchSettings, seeds: Sequence[int], progress: Progress | None = None
 ) -> Trials:
-    method, (search, origin) = method_of(settings), equipped(problem, settings, progress)
+    method, (search, origin) = METHODS[settings.algorithm], equipped(problem, settings, progress)
     workings = method.equip(settings, search)
     kernels = address_of(start, search, origin, 0), address_of(method.evolve, search, workings)
     waiting, rows = np.array(seeds, np.int64), np.zeros((len(seeds), _GENES + problem.genes))

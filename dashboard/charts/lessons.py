@@ -19,7 +19,7 @@ def cloud_chart(cloud: Cloud, colour: str) -> FilledChart:
     return filled(rows.assign(x2=rows.x + 1 / side, y2=rows.y + 1 / side), _cloud_template, side, colour)
 
 
-def _cloud_template(side: int, colour: str) -> alt.LayerChart:
+def _cloud_template(side: int, colour: str) -> alt.TopLevelMixin:
     lines = alt.Axis(
         values=np.linspace(0, 1, side + 1).tolist(), grid=True, labels=False, ticks=False, domain=False, title=None
     )
@@ -45,7 +45,7 @@ def seeds_chart(costs: Floats, names: tuple[str, ...], colours: tuple[str, ...],
     return filled(rows, _seeds_template, names, colours)
 
 
-def _seeds_template(names: tuple[str, ...], colours: tuple[str, ...]) -> alt.LayerChart:
+def _seeds_template(names: tuple[str, ...], colours: tuple[str, ...]) -> alt.TopLevelMixin:
     seed = alt.X(
         "seed:Q", title="Seed", scale=alt.Scale(domain=[0, len(SEEDS) + 1], nice=False), axis=alt.Axis(grid=False)
     )

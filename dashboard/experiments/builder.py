@@ -22,7 +22,7 @@ from dashboard.experiments.sketch import Sketch
 from dashboard.library.inputs import differences, question
 from dashboard.library.links import forget_query
 from dashboard.navigation import go_to
-from dashboard.sidebar.draft import load_scenario, shown_measures
+from dashboard.sidebar.draft import load_scenario, shown_measures, shown_system
 from dashboard.sidebar.inputs import scenario_sidebar
 from dashboard.text import plain
 from dashboard.widgets.downloads import download
@@ -107,7 +107,7 @@ def _load_file() -> None:
 
 
 def _show_scenarios(sketch: Sketch, scenario: Scenario) -> None:
-    system = st.session_state.get("shown_system")
+    system = shown_system()
     if not sketch.arms:
         st.markdown(f"**The problem**, from the sidebar: {plain(question(scenario, system))}")
         return
@@ -116,10 +116,7 @@ def _show_scenarios(sketch: Sketch, scenario: Scenario) -> None:
         for number, (name, each) in enumerate(sketch.arms.items()):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}** :gray[{plain(question(each, system))}]", width="stretch")
-                remove = partial(sketch.arms.pop, name, None)
-                st.button(
-                    "Remove", key=f"builder.arm.{number}", type="tertiary", icon=":material/close:", on_click=remove
-                )
+                _remove_button(sketch.arms, name, key=f"builder.arm.{number}")
 
 
 def _swap(sketch: Sketch, old: str | None, factors: dict[str, Factor], new: str) -> None:
@@ -152,8 +149,14 @@ def _show_factor(sketch: Sketch, key: str, factors: dict[str, Factor]) -> None:
             options |= {"options": texts, "accept_new_options": True, "placeholder": "Type a number and press Enter"}
             label = factor.measure.title("Values") if factor.measure.unit else "Values"
             bound(st.multiselect, label, texts, partial(_typed, sketch, key, factor), **options)
-        remove = partial(sketch.vary.pop, key, None)
-        st.button("Remove", key=f"builder.remove.{row}", type="tertiary", icon=":material/close:", on_click=remove)
+        _remove_button(sketch.vary, key, key=f"builder.remove.{row}")
+
+
+def _remove_button(entries: dict[str, Any], name: str, *, key: str) -> None:
+    def remove() -> None:
+        entries.pop(name, None)
+
+    st.button("Remove", key=key, type="tertiary", icon=":material/close:", on_click=remove)
 
 
 def _typed(sketch: Sketch, key: str, factor: Factor, texts: list[str]) -> None:
@@ -194,5 +197,5 @@ def _show_arms(design: Design, arms: list[PlannedArm], factors: dict[str, Factor
         f"The limits are {MAX_ARMS} arms and {MAX_TRIALS:,} trials."
     )
     scenarios = [arm.scenario for arm in arms]
-    differing = differences(scenarios, st.session_state.get("shown_system") or scenarios[0].plant.system)
+    differing = differences(scenarios, shown_system() or scenarios[0].plant.system)
     show_table(pd.DataFrame({"Arm": [arm.name for arm in arms]} | differing), {}, alt="The arms and how they differ")

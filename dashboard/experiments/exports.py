@@ -15,7 +15,7 @@ from core.studies.experiment.samples import Measure
 from core.studies.experiment.wording import gap_text
 from dashboard.experiments import captions
 from dashboard.library.inputs import question
-from dashboard.sidebar.draft import open_in_dispatch
+from dashboard.sidebar.draft import open_in_dispatch, shown_system
 from dashboard.text import plain
 from dashboard.widgets.downloads import download
 from dashboard.widgets.layout import show_table
@@ -90,7 +90,7 @@ def show_trials(analysis: Analysis, *, key: str) -> None:
             open_in_dispatch(scenario)
     trial, trials = seed - seeds[0], sample.arm.trials
     ending = "no dispatch" if trials.gap[trial] is None else f"a gap of {gap_text(sample.gap[trial])}"
-    asked = question(scenario, st.session_state.get("shown_system"))
+    asked = question(scenario, shown_system())
     st.markdown(f"{plain(asked)} Seed {seed} ended with {ending} after {trials.evaluations[trial]:,} evaluations.")
     if analysis.experiment.engine != engine_version():
         st.caption("This ran on another version of the solvers, so a trial that is repeated now may end differently.")

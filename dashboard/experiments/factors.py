@@ -61,7 +61,7 @@ def factors_for(scenario: Scenario, shown: Measures) -> dict[str, Factor]:
     assert isinstance(solver, SearchSettings)
     factors = {ALGORITHM: Factor("Algorithm", "The searches to compare.", solver.algorithm.value, _labels(SEARCHES))}
     for algorithm in SEARCHES:
-        settings = solver if algorithm is solver.algorithm else SETTINGS[algorithm]()
+        settings = solver if algorithm is solver.algorithm else SETTINGS[algorithm].parse({})
         for name, now in settings:
             owners = tuple(each for each in SEARCHES if name in SETTINGS[each].model_fields)
             prefix = "" if owners == SEARCHES else f"{algorithm.label}: "

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -58,7 +59,8 @@ def _opening_in_bold(headline: str) -> str:
 def show_figure_table(table: pd.DataFrame, *, alt: str) -> None:
     """Its numbers span many decades, so each gets its own digits; they still sort as numbers."""
     numbers = table.select_dtypes("number").columns
-    styled = table.style.format({name: p_figure if name in tables.P_COLUMNS else cell for name in numbers})
+    formats: dict[Any, Any] = {name: p_figure if name in tables.P_COLUMNS else cell for name in numbers}
+    styled = table.style.format(formats)
     st.dataframe(styled, hide_index=True, height="content" if len(table) <= 30 else 600, placeholder="–", alt=alt)
 
 

@@ -16,6 +16,7 @@ from dashboard.experiments import captions
 from dashboard.experiments.builder import open_design
 from dashboard.experiments.results import chosen, show_figure_table, show_panels, show_results
 from dashboard.library.inputs import differences
+from dashboard.sidebar.draft import shown_system
 from dashboard.text import plain
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
@@ -49,7 +50,7 @@ def compare(experiments: dict[str, Experiment], baseline: str) -> None:
 
 def _differing(match: Match) -> str:
     scenarios = [match.sample.arm.scenario, match.baseline.arm.scenario]
-    inputs = differences(scenarios, st.session_state.get("shown_system") or scenarios[1].plant.system)
+    inputs = differences(scenarios, shown_system() or scenarios[1].plant.system)
     shown = {"Plant": inputs["Plant"]} if "Plant" in inputs else inputs
     return "; ".join(f"{label}: {ours} against {theirs}" for label, (ours, theirs) in shown.items() if label != "Seed")
 

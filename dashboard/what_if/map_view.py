@@ -57,5 +57,13 @@ def _show_chosen(sweep: Sweep, label: str, maps: Maps, *, key: str) -> None:
     chosen = st.session_state[kept] if st.session_state.get(kept) in maps else next(iter(maps))
     with st.container(gap="xsmall"):
         keep = partial(st.session_state.__setitem__, kept)
-        bound(st.selectbox, label, chosen, keep, key=f"sweep.{key}", options=list(maps), label_visibility="collapsed")
+        bound(
+            st.selectbox,
+            label,
+            chosen,
+            keep,
+            key=f"sweep.shown.{key}",
+            options=list(maps),
+            label_visibility="collapsed",
+        )
         draw_pickable(sweep, maps[chosen](), alt=f"{chosen}, over both inputs", key=key)

@@ -20,7 +20,7 @@ def page_heading(title: str, subtitle: str = "") -> DeltaGenerator:
     """The title row. Returns the place, at its right, for the page's own buttons such as Save."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(f"{title} &ensp;:gray[:small[{plain(subtitle)}]]" if subtitle else title, anchor=False)
-        return st.container(horizontal=True, horizontal_alignment="right", width="content")
+        return st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content")
 
 
 def show_figures(figures: Sequence[Figure]) -> None:

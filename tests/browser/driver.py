@@ -1,20 +1,23 @@
 """Starting the dashboard and using it as a person would."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
 import time
 import urllib.request
+from contextlib import suppress
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 DESKTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
 # Long enough for a first compile on a busy machine.
-PATIENCE_MS = 180_000
+PATIENCE_MS = 120_000
 
 
 def free_port():
@@ -76,6 +79,7 @@ class App:
         page.set_default_timeout(PATIENCE_MS)
         self.main = page.get_by_test_id("stMain")
         self.sidebar = page.get_by_test_id("stSidebar")
+        self.dialog = page.get_by_role("dialog")
 
     def open(self, path="/"):
         self.page.goto(path if path.startswith("http") else self.server.url + path)
@@ -121,6 +125,64 @@ class App:
         """Click a button, tab, fold or switch by its words."""
         self.page.get_by_text(text, exact=True).locator("visible=true").last.click()
         return self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        return self.settle()
+
+    def upload(self, name, content, box=0):
+        file = {
+            "name": name,
+            "mimeType": "text/plain",
+            "buffer": content.encode() if isinstance(content, str) else content,
+        }
+        self.page.locator("input[type=file]").nth(box).set_input_files(file)
+        return self
+
+    def save(self, name):
+        """Returns the link, and leaves the dialog open."""
+        self.click("Save").fill("Name", name)
+        return self.dialog.get_by_test_id("stCode").inner_text().strip()
+
+    def type_in_cell(self, grid, row, column, text):
+        """An editable table is a canvas: click a row's first cell, and walk from there."""
+        editor, keyboard = self.page.locator(".gdg-input"), self.page.keyboard
+        # The canvas tells nobody when it is ready for keys, so go again until a cell's editor opens.
+        for _ in range(5):
+            grid.locator(".dvn-scroller").first.click(position={"x": 110, "y": 34 * row + 52})
+            self.page.wait_for_timeout(400)
+            if editor.count():
+                keyboard.press("Escape", delay=150)
+            for _ in range(column):
+                keyboard.press("ArrowRight", delay=60)
+            keyboard.press("Enter")
+            with suppress(PlaywrightTimeout):
+                editor.fill(str(text), timeout=2_000)
+                break
+        expect(editor).to_have_value(re.compile(r"\S"))
+        self.page.wait_for_timeout(200)
+        keyboard.press("Enter")
+        return self.settle()
+
+    def click_chart(self, chart, across, down):
+        """Click a chart at shares of its width and height, and return the lines of the tooltip that was showing."""
+        chart.scroll_into_view_if_needed()
+        tooltip = self.page.locator("#vg-tooltip-element.visible")
+        # A chart that is drawn anew forgets the pointer until that moves.
+        for _ in range(20):
+            box = chart.bounding_box()
+            x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+            self.page.mouse.move(x - 40, y)
+            self.page.mouse.move(x, y, steps=2)
+            self.page.wait_for_timeout(300)
+            if tooltip.count():
+                break
+        said = tooltip.evaluate(
+            "tip => tip.querySelector('tr') ? Object.fromEntries([...tip.querySelectorAll('tr')].map("
+            "row => [...row.cells].map(cell => cell.innerText))) : tip.innerText"
+        )
+        self.page.mouse.click(x, y)
+        return said
 
     def download(self, text):
         with self.page.expect_download() as download:

@@ -13,15 +13,8 @@ from tests.core.studies.experiment.made_up import SCENARIO
 SLOW = {"algorithm": "de", "stop": "iterations", "max_iterations": 100_000}
 
 
-def tab(app, name):
-    app.page.get_by_role("tab", name=name, exact=True).click()
-    return app.settle()
-
-
 def load_design(app, design):
-    app.click("Load design")
-    file = {"name": "design.json", "mimeType": "application/json", "buffer": json.dumps(design).encode()}
-    app.page.locator("input[type=file]").set_input_files(file)
+    app.click("Load design").upload("design.json", json.dumps(design))
     expect(app.field("Name")).to_have_value(design["name"])
     app.page.keyboard.press("Escape")
     return app.settle()
@@ -43,19 +36,19 @@ def test_one_click_repeats_all_seven_studies(app):
         "Runtime": "Runtime distribution",
         "Tests": "Holm's correction",
     }.items():
-        tab(app, view).shows(words)
+        app.tab(view).shows(words)
         expect(charts.locator("visible=true").first.locator("svg, canvas").first).to_be_visible()
 
 
 def test_a_researcher_compares_two_strategies_and_repeats_a_trial(app):
-    tab(app.open("/experiments"), "Build your own").choose("Plant", "Hoover (illustrative)")
+    app.open("/experiments").tab("Build your own").choose("Plant", "Hoover (illustrative)")
     app.choose("Vary", "DE: Strategy")
     app.main.get_by_text("Rand1", exact=True).first.click()
     app.shows("2 arms").fill("Trials an arm", 4).click("Run experiment").shows("2 arms × 4 trials, seeds 1 to 4")
-    trials = list(csv.DictReader(io.StringIO(tab(app, "Export").download("Trials (CSV)").decode())))
+    trials = list(csv.DictReader(io.StringIO(app.tab("Export").download("Trials (CSV)").decode())))
     assert {trial["arm"] for trial in trials} == {"Rand1", "SelfAdapt"}
     assert json.loads(app.download("Design (JSON)"))["scenario"]["plant"] == "hoover-like"
-    tab(app, "Trials").choose("Arm", "Rand1").fill("Seed", 3).shows("'seed': 3").click("Open in Dispatch")
+    app.tab("Trials").choose("Arm", "Rand1").fill("Seed", 3).shows("'seed': 3").click("Open in Dispatch")
     (trial,) = (each for each in trials if (each["arm"], each["seed"]) == ("Rand1", "3"))
     expect(app.figure("Net generation")).to_have_text(f"{float(trial['objective']):,.2f} MW")
     app.shows(f"{int(trial['evaluations']):,} evaluations")
@@ -69,7 +62,7 @@ def test_a_researcher_compares_two_strategies_and_repeats_a_trial(app):
 
 def test_work_outlives_its_tab_and_a_restart_shows_it_interrupted(visit, tmp_path):
     with Server(tmp_path) as server:
-        starter = tab(visit(server).open("/experiments"), "Build your own")
+        starter = visit(server).open("/experiments").tab("Build your own")
         load_design(starter, {"name": "Endless", "scenario": SCENARIO | {"solver": SLOW}, "trials": 5000})
         starter.page.get_by_text("Run experiment").click()
         starter.shows("You may leave this page")

@@ -24,16 +24,6 @@ def store(server):
     return open_store(server.env["DATABASE_URL"])
 
 
-def dialog(app):
-    return app.page.get_by_role("dialog")
-
-
-def save(app, name):
-    """Returns the link, and leaves the dialog open."""
-    app.click("Save").fill("Name", name)
-    return dialog(app).get_by_test_id("stCode").inner_text().strip()
-
-
 def tick(app, name):
     app.page.locator("label").filter(has=app.page.get_by_role("checkbox", name=f"Select {name}")).click()
     app.settle()
@@ -42,7 +32,7 @@ def tick(app, name):
 def test_a_saved_run_opens_after_a_restart_and_compares_with_an_edited_copy(visit, server, store):
     engineer = visit(server).open()
     expect(engineer.figure("Net generation")).to_have_text("171.31 MW")
-    link = save(engineer, "All available")
+    link = engineer.save("All available")
     engineer.page.close()
     store.cache.clear()
     server.restart()
@@ -55,7 +45,7 @@ def test_a_saved_run_opens_after_a_restart_and_compares_with_an_edited_copy(visi
 
     colleague.click("Edit a copy").click("Unit states").choose("Unit 2", "Condensing").choose("Solver", "Exact")
     expect(colleague.figure("Net generation")).to_have_text("162.15 MW")
-    save(colleague, "Condensing")
+    colleague.save("Condensing")
     colleague.click("Compare with “All available”").shows("Condensing makes 9.16 MW (5.3 %) less from the same water")
     expect(colleague.main.get_by_test_id("stTable").locator("tbody tr")).to_have_text(
         ["Unit 2 stateAvailableCondensing", "SolverDEExact"]
@@ -66,7 +56,7 @@ def test_a_saved_run_opens_after_a_restart_and_compares_with_an_edited_copy(visi
     colleague.click("Choose").choose("Baseline", "Condensing").shows("All available makes 9.16 MW")
     visit(server, PHONE).open(colleague.page.url).shows("All available makes 9.16 MW")
     colleague.page.keyboard.press("Escape")
-    lasting = save(colleague, "Both")
+    lasting = colleague.save("Both")
     store.saved.delete(link.rpartition("=")[2])
     colleague.open(lasting).shows("All available makes 9.16 MW")
 
@@ -116,7 +106,6 @@ def test_a_bundle_is_downloaded_and_imported(app, store):
     store.saved.delete(item.id)
     app.open("/runs").click("Import")
     for content, outcome in [(bundle.replace(b"160.0", b"161.0"), "damaged"), (bundle, "1 restored")]:
-        upload = {"name": "work.json", "mimeType": "application/json", "buffer": content}
-        dialog(app).locator("input[type=file]").set_input_files(upload)
-        expect(dialog(app)).to_contain_text(outcome)
+        app.upload("work.json", content)
+        expect(app.dialog).to_contain_text(outcome)
     app.click("Travelling").shows("160.00 MW")

@@ -26,29 +26,12 @@ def engineers_sheet():
 
 
 def upload(app, name, content):
-    app.click("Import")
-    app.page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
-    app.page.get_by_role("dialog").get_by_role("tab").first.wait_for()
+    app.click("Import").upload(name, content).dialog.get_by_role("tab").first.wait_for()
     return app.settle()
 
 
 def grid(app, slot):
-    return app.page.locator(f"[class*=st-key-{slot}-] .dvn-scroller").first
-
-
-def type_in_cell(app, slot, row, column, text):
-    """The grid is a canvas: click its first cell, and walk from there."""
-    grid(app, slot).click(position={"x": 110, "y": 35 * row + 52})
-    app.page.wait_for_timeout(300)
-    if app.page.locator(".gdg-input").count():
-        app.page.keyboard.press("Escape")
-    for _ in range(column):
-        app.page.keyboard.press("ArrowRight", delay=40)
-    app.page.keyboard.press("Enter")
-    app.page.locator(".gdg-input").fill(str(text))
-    app.page.wait_for_timeout(100)
-    app.page.keyboard.press("Enter")
-    app.settle()
+    return app.page.locator(f"[class*=st-key-{slot}-]").first
 
 
 def exported(app):
@@ -64,9 +47,9 @@ def test_import_edit_save_and_meet_a_load(app):
     app.fill("Lowest pool (ft)", 1150).fill("Highest pool (ft)", 1200).fill("Tailwater (ft)", 1000)
     app.click("Open in the editor").shows("3 units")
 
-    type_in_cell(app, "units", 2, MAX_FLOW, 2000)
-    type_in_cell(app, "units", 2, EFFICIENCY, 95)
-    type_in_cell(app, "units", 2, NAME, "Big one")
+    app.type_in_cell(grid(app, "units"), 2, MAX_FLOW, 2000)
+    app.type_in_cell(grid(app, "units"), 2, EFFICIENCY, 95)
+    app.type_in_cell(grid(app, "units"), 2, NAME, "Big one")
     app.shows("Not saved").click("Save").shows("Saved")
     app.click("Use in Dispatch").click("Meet a load").fill("Load (MW)", 30).choose("Solver", "Exact")
 
@@ -82,13 +65,13 @@ def test_import_edit_save_and_meet_a_load(app):
 def test_edits_outlast_a_fault_another_page_and_the_other_system(app):
     app.open("/plants").shows("Assumed figures")
     expect(app.main.get_by_test_id("stVegaLiteChart")).to_have_count(2)
-    type_in_cell(app, "units", 1, MIN_FLOW, 700)
-    type_in_cell(app, "units", 0, NAME, "Unit 2")
+    app.type_in_cell(grid(app, "units"), 1, MIN_FLOW, 700)
+    app.type_in_cell(grid(app, "units"), 0, NAME, "Unit 2")
     app.shows("Units, row 2, column Unit").shows("is a duplicate")
     app.go_to("Runs").go_to("Plants").shows("is a duplicate")
-    type_in_cell(app, "units", 0, NAME, "=1+1")
+    app.type_in_cell(grid(app, "units"), 0, NAME, "=1+1")
     app.click("SI (m, m³/s)")
-    type_in_cell(app, "units", 2, MIN_FLOW, 20)
+    app.type_in_cell(grid(app, "units"), 2, MIN_FLOW, 20)
     app.click("Save")
 
     original, plant = builtin_plant("glen-canyon-like"), exported(app)
@@ -105,9 +88,9 @@ def test_edits_outlast_a_fault_another_page_and_the_other_system(app):
 def test_a_new_plant_gets_a_zone_a_unit_and_a_curve_from_csv(app):
     app.open("/plants").click("New").click("In SI (m, m³/s)").click("Curves and zones").click("Duplicate")
     grid(app, "zones").click(position={"x": 110, "y": 35 + 52})
-    type_in_cell(app.settle(), "zones", 1, 0, 40)
+    app.settle().type_in_cell(grid(app, "zones"), 1, 0, 40)
     app.shows("a zone needs both edges")
-    type_in_cell(app, "zones", 1, 1, 45.5)
+    app.type_in_cell(grid(app, "zones"), 1, 1, 45.5)
     upload(app, "curve.csv", "Unit;Flow (m³/s);Efficiency (%)\nUnit 2;60;91,5\nUnit 2;10;70\n".encode("cp1252"))
     app.click("Apply to this plant").click("Name, pool and tailwater").fill("Name", "Alpine")
 

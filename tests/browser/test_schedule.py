@@ -12,34 +12,15 @@ ENERGY = [62.4 / 550 * 0.746 / 1000 * 0.9 * flow * (2008.19 - 1708.186 - 0.007 *
 
 
 def upload(app, name, text, box=0):
-    file = {"name": name, "mimeType": "text/csv", "buffer": text if isinstance(text, bytes) else text.encode()}
-    app.page.locator("input[type=file]").nth(box).set_input_files(file)
-    app.shows(f"Using {name}").settle()
+    app.upload(name, text, box).shows(f"Using {name}").settle()
+
+
+def last_grid(app):
+    return app.main.get_by_test_id("stDataFrame").last
 
 
 def hourly(header, values):
     return "\n".join([header, *(f"2026-07-21 {hour:02}:00,{value}" for hour, value in values)])
-
-
-def edit_cell(app, row, column_share, text):
-    """The editor is a canvas, with rows 33 pixels high under its header."""
-    grid = app.main.get_by_test_id("stDataFrame").last
-    grid.scroll_into_view_if_needed()
-    box = grid.bounding_box()
-    app.page.mouse.click(box["x"] + column_share * box["width"], box["y"] + 33 * (row + 1.5))
-    app.page.wait_for_timeout(200)
-    app.page.keyboard.press("Enter")
-    editor = app.page.locator(".gdg-input")
-    editor.fill(text)
-    app.page.wait_for_timeout(200)
-    editor.press("Enter")
-    app.settle()
-
-
-def save(app, name):
-    app.click("Save").field("Name").fill(name)
-    app.page.get_by_role("dialog").get_by_role("button", name="Save").click()
-    expect(app.page.get_by_role("dialog")).to_contain_text("Saved as")
 
 
 def test_a_series_with_a_gap_and_a_price_file_become_a_schedule_that_downloads_and_reads_back(app):
@@ -64,27 +45,26 @@ def test_a_series_with_a_gap_and_a_price_file_become_a_schedule_that_downloads_a
 
 def test_edits_count_and_a_click_opens_the_step_in_dispatch(app):
     app.open("/schedule").click("Series")
-    edit_cell(app, 0, 0.4, "1234")
-    edit_cell(app, 2, 0.4, "2345")
+    app.type_in_cell(last_grid(app), 0, 1, "1234")
+    app.type_in_cell(last_grid(app), 2, 1, "2345")
     app.shows("From your edited table")
     assert pd.read_csv(io.BytesIO(app.download("CSV")))["Release (cfs)"][[0, 2]].tolist() == [1234, 2345]
     app.click("Chart")
-    columns = app.main.get_by_test_id("stVegaLiteChart").first.locator("path[cursor=pointer], path[style*=pointer]")
-    columns.nth(2).click()
+    assert "02:00 · 2,345 cfs" in app.click_chart(app.main.get_by_test_id("stVegaLiteChart").first, 0.16, 0.4)
     expect(app.field("Release (cfs)")).to_have_value("2345")
     app.settle().go_to("Schedule").shows("From your edited table").shows("proven optimal")
 
 
 def test_schedules_save_compare_and_come_back_for_editing(app):
     app.open("/schedule").shows("proven optimal")
-    save(app, "Assumed")
+    app.save("Assumed")
     app.click("Done").click("Start rules")
-    edit_cell(app, 1, 0.15, "9000")
-    save(app, "Costly")
+    app.type_in_cell(last_grid(app), 1, 1, "9000")
+    app.save("Costly")
     app.click("Compare with “Assumed”").shows("Unit 2 start cost").shows("against Assumed")
     app.go_to("Schedule")
     value = app.figure("Value").inner_text()
-    save(app, "Shared")
+    app.save("Shared")
     app.click("Open")
     app.open(app.page.url)
     expect(app.figure("Value")).to_have_text(value)

@@ -7,30 +7,16 @@ import openpyxl
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server
-from tests.browser.test_library import save
 
 
 def chart(app, name):
     return app.main.locator(f".st-key-sweep-{name}")
 
 
-def click_at(app, place, across, down):
-    """Click a chart at shares of its width and height, and return the tooltip that was showing."""
-    place.scroll_into_view_if_needed()
-    box = place.bounding_box()
-    spot = (box["x"] + across * box["width"], box["y"] + down * box["height"])
-    app.page.mouse.move(*spot, steps=3)
-    tooltip = app.page.locator("#vg-tooltip-element.visible")
-    expect(tooltip).to_contain_text("MW")
-    said = dict(zip(*(tooltip.locator(cell).all_inner_texts() for cell in (".key", ".value")), strict=True))
-    app.page.mouse.click(*spot)
-    return said
-
-
 def test_it_opens_solved_and_a_clicked_point_is_the_same_in_dispatch(app):
     app.open("/what-if").shows("Generation peaks at 235.07 MW at 21,300 cfs")
     app.choose("Vary", "Pool elevation").fill("From (ft)", 1900).fill("To (ft)", 2000).shows("adds 74.48 MW")
-    said = click_at(app, chart(app, "objective"), 0.6, 0.4)
+    said = app.click_chart(chart(app, "objective"), 0.6, 0.4)
     expect(app.figure("Net generation")).to_have_text(said["Net generation"])
     assert float(app.field("Pool elevation (ft)").input_value()) == float(said["Pool elevation (ft)"].replace(",", ""))
 
@@ -42,7 +28,7 @@ def test_it_opens_solved_and_a_clicked_point_is_the_same_in_dispatch(app):
 
 def test_a_cell_and_a_bar_open_in_dispatch_and_so_does_the_keyboard(app):
     app.open("/what-if").click("Two inputs").shows("No dispatch exists at")
-    said = click_at(app, chart(app, "units"), 0.5, 0.3)
+    said = app.click_chart(chart(app, "units"), 0.5, 0.3)
     expect(app.figure("Net generation")).to_have_text(said["Net generation"])
 
     app.settle().fill("Release (cfs)", 10_000).fill("Pool elevation (ft)", 2008.19).go_to("What-if").click("Unit out")
@@ -52,7 +38,7 @@ def test_a_cell_and_a_bar_open_in_dispatch_and_so_does_the_keyboard(app):
     expect(app.figure("Net generation")).to_have_text("162.15 MW")
 
     app.settle().go_to("What-if")
-    said = click_at(app, chart(app, "outages-0"), 0.5, 0.22)
+    said = app.click_chart(chart(app, "outages-0"), 0.5, 0.22)
     expect(app.figure("Net generation")).to_have_text(said["Leaves"])
     expect(app.field("Pool elevation (ft)")).to_have_value("1808.19")
 
@@ -84,7 +70,7 @@ def test_a_saved_search_reopens_after_a_restart_and_a_copy_can_be_edited(visit, 
         engineer = visit(server).open("/what-if").choose("Vary", "Pool elevation")
         engineer.fill("From (ft)", 1900).fill("To (ft)", 2000).fill("Step (ft)", 25).choose("Solver", "DE")
         engineer.shows("of the optimum at 5 of 5 points").shows("Gap to the optimum")
-        link = save(engineer, "What the pool is worth")
+        link = engineer.save("What the pool is worth")
         engineer.page.close()
         server.restart()
 

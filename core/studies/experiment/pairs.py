@@ -68,7 +68,7 @@ def _values(sample: Sample, basis: Basis) -> Floats:
         case Basis.OVERALL:
             return sample.merit
         case Basis.SUCCESS:
-            return 1.0 - sample.succeeded
+            return np.where(sample.succeeded, 0.0, 1.0)
         case Basis.GAP:
             return sample.ranked_gap
     return sample.values[Measure(basis)]

@@ -71,7 +71,7 @@ class Terrain:
     @cached_property
     def contours(self) -> list[list[Floats]]:
         """From the lowest level up, the closed outlines of the ground above it, in shares of the map."""
-        heights = self.heights(*np.linspace(*self.box, _GRID).T)
+        heights = self.heights(*np.linspace(self.box[0], self.box[1], _GRID).T)
         depth = self.maximum - heights.min()
         levels = self.maximum - depth * (np.arange(_LEVELS, 0, -1) / (_LEVELS + 1)) ** (1 / self.spacing)
         # A low rim closes the outlines that would run off the map.

@@ -10,6 +10,8 @@ function mount(parentElement) {
   const observer = new ResizeObserver(() => requestAnimationFrame(() => player.layOut()));
   parentElement.append(player.node);
   observer.observe(player.node);
+  // What stands above the player can come and go after it is drawn, and so change the room that it has.
+  observer.observe(parentElement.host.closest(".stVerticalBlock") ?? document.body);
   addEventListener("resize", () => player.layOut(), { signal: listening.signal });
   addEventListener("keydown", (event) => handleKey(player, event), { signal: listening.signal });
   const unmount = () => {

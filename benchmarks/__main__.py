@@ -3,7 +3,19 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("evolution", "memetic", "exact", "experiments", "sweep", "schedule", "store", "command_line", "pages")
+BENCHMARKS = (
+    "success",
+    "evolution",
+    "memetic",
+    "exact",
+    "experiments",
+    "sweep",
+    "schedule",
+    "files",
+    "store",
+    "command_line",
+    "pages",
+)
 
 for name in sys.argv[1:] or BENCHMARKS:
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -52,7 +52,7 @@ def ladder_of(plant: Plant, pool: float, min_release: float) -> Ladder:
         tables = tabulate(plant_arrays(plant), head)
         sampled.append((tables.bands[: tables.first_band[-1]].copy(), tables.first_band))
     bands = np.concatenate([*(rows for rows, _ in sampled), np.zeros((1, 4))])
-    counts = np.diff(np.array([first for _, first in sampled], np.int64))
+    counts = np.diff([first for _, first in sampled]).astype(np.int64)
     starts = (counts.cumsum() - counts.ravel()).reshape(counts.shape)
     lines = [_unit_lines(bands, starts[:, unit], counts[:, unit]) for unit in range(len(plant.units))]
     first_band = np.cumsum([0, *(rows.shape[1] for rows in lines)], dtype=np.int64)

@@ -26,10 +26,11 @@ def scatter(stream: Stream, sequence: Floats, box: Floats, points: Floats) -> No
 @lru_cache(maxsize=32)
 def sequence_of(init: Init, genes: int, population: int) -> Floats:
     """A sequence's points 1 to `population`, unshifted and a column each. Opposition-based learning starts uniform."""
-    index, primes = np.arange(1, population + 1), _primes(genes)[:, None]
+    index: Floats = np.arange(1.0, population + 1)
+    primes = _primes(genes)[:, None]
     match init:
         case Init.NIEDERREITER:
-            return index * 2.0 ** (np.arange(1, genes + 1)[:, None] / (genes + 1)) % 1
+            return index * 2 ** (np.arange(1, genes + 1)[:, None] / (genes + 1)) % 1
         case Init.WEYL:
             return index * np.sqrt(primes) % 1
         case Init.HABER:
@@ -39,7 +40,7 @@ def sequence_of(init: Init, genes: int, population: int) -> Floats:
     return np.empty((0, population))
 
 
-def _radical_inverse(index: Ints, bases: Ints) -> Floats:
+def _radical_inverse(index: Floats, bases: Ints) -> Floats:
     """Halton's sequence: the digits of each index in each base, mirrored about the point."""
     points, weights = np.zeros((len(bases), len(index))), 1 / bases
     while index.any():

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import openpyxl
 from playwright.sync_api import expect
@@ -60,7 +61,7 @@ def test_too_large_a_sweep_is_refused_and_a_long_one_can_be_cancelled(app):
     app.click("Meet a load")
     app.field("Step (MW)").fill("0.2")
     app.field("Step (MW)").press("Enter")
-    app.shows("of 15,312 points")
+    app.shows(re.compile(r"Sweeping · [\d,]+ of 15,612 points"))
     app.click("Cancel").shows("Cancelled.")
     app.fill("Step (MW)", 100).shows("The release runs from")
 

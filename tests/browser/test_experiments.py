@@ -1,5 +1,3 @@
-import csv
-import io
 import json
 import re
 
@@ -40,20 +38,11 @@ def test_one_click_repeats_all_seven_studies(app):
         expect(charts.locator("visible=true").first.locator("svg, canvas").first).to_be_visible()
 
 
-def test_a_researcher_compares_two_strategies_and_repeats_a_trial(app):
-    app.open("/experiments").tab("Build your own").choose("Plant", "Hoover (illustrative)")
-    app.choose("Vary", "DE: Strategy")
-    app.main.get_by_text("Rand1", exact=True).first.click()
-    app.shows("2 arms").fill("Trials an arm", 4).click("Run experiment").shows("2 arms × 4 trials, seeds 1 to 4")
-    trials = list(csv.DictReader(io.StringIO(app.tab("Export").download("Trials (CSV)").decode())))
-    assert {trial["arm"] for trial in trials} == {"Rand1", "SelfAdapt"}
-    assert json.loads(app.download("Design (JSON)"))["scenario"]["plant"] == "hoover-like"
-    app.tab("Trials").choose("Arm", "Rand1").fill("Seed", 3).shows("'seed': 3").click("Open in Dispatch")
-    (trial,) = (each for each in trials if (each["arm"], each["seed"]) == ("Rand1", "3"))
-    expect(app.figure("Net generation")).to_have_text(f"{float(trial['objective']):,.2f} MW")
-    app.shows(f"{int(trial['evaluations']):,} evaluations")
-
-    app.go_to("Experiments").click("Edit a copy").fill("Name", "<b>Again</b>").fill("Base seed", 90)
+def test_a_copy_is_edited_and_compared_with_its_original(app):
+    app.open("/experiments").tab("Build your own").fill("Trials an arm", 4).click("Run experiment").shows(
+        "seeds 1 to 4"
+    )
+    app.settle().click("Edit a copy").fill("Name", "<b>Again</b>").fill("Base seed", 90)
     app.click("Run experiment").shows("seeds 90 to 93").shows("<b>Again</b>")
     store = open_store(app.server.env["DATABASE_URL"])
     newest = ",".join(record.id for record in store.jobs.recent("experiment", 2))

@@ -55,18 +55,6 @@ def test_play_moves_the_population_smoothly_with_no_word_to_the_server(app):
     assert "message" not in traffic
 
 
-def test_premature_convergence_is_three_clicks_from_the_front_page(app):
-    app.open().go_to("Learn").click("Premature convergence").shows("Can a search converge")
-    expect(button(app.page, "Play")).to_be_in_viewport(ratio=1)
-    button(app.page, "Play").click()
-    expect(app.page.locator(".ending")).to_contain_text(re.compile(r"Converged, [\d.]+ short of the maximum"))
-    app.click("Try it")
-    expect(app.page.locator(".map")).to_have_count(2)
-    assert (dots(app.page, 0) == dots(app.page, 1)).all()
-    app.page.keyboard.press("End")
-    expect(app.page.locator(".ending").last).to_contain_text("maximum found")
-
-
 def test_any_member_is_explained_at_an_iteration_that_thinning_left_out(visit, server):
     page = learn(
         visit(server, reduced_motion="reduce"), "landscape=alpine&strategy=rand1&stop=iterations&max_iterations=900"

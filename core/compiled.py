@@ -45,6 +45,12 @@ def allocating(function: Function) -> Function:
     return register_jitable(error_model="numpy", _nrt=True)(function)
 
 
+def awaits_caching(function: Any) -> bool:
+    """Whether a kernel has yet to be compiled, and will be kept on disk when it is."""
+    disk = getattr(function, "_cache", None)
+    return isinstance(disk, _KernelCache) and not function.overloads and not Path(disk._cache_file._index_path).exists()
+
+
 @cache
 def _cache_folder() -> Path | None:
     """The first folder that can be written. With none, every start compiles."""

@@ -16,10 +16,15 @@ from core.progress import Progress
 _LEAST_DIAGNOSIS_SECONDS = 5.0
 
 
+def sample_question() -> Conditions:
+    """Kernels are compiled for types, not values, so any question will do to compile them."""
+    return Conditions(plant=builtin_plant("problem-1"), elevation=2000.0, release=100.0)
+
+
 @cache
 def warm_up(load_mode: bool) -> None:
     """Compile or load a mode's kernels, so that no search is timed or cut short for that."""
-    sample = Conditions(plant=builtin_plant("problem-1"), elevation=2000.0, release=0.0)
+    sample = sample_question()
     solve = meet_load if load_mode else pass_release
     solve(Fleet(sample.plant, rules_of(sample)), sample.pool, 100.0, Effort(seconds=3600.0))
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from core.explain import explained
+from core.first_start import compile_on_two_cores
 from core.progress import Progress
 from core.run import Run
 from core.scenario import Scenario
@@ -26,7 +27,12 @@ def finished(slot: str, scenario: Scenario, work: Callable[[Progress], Outcome],
 
 def solved(scenario: Scenario) -> Run:
     store = current_store()
-    return finished("run", scenario, lambda progress: solve_cached(scenario, store, progress), "Solving")
+
+    def work(progress: Progress) -> Run:
+        compile_on_two_cores(scenario.solver)
+        return solve_cached(scenario, store, progress)
+
+    return finished("run", scenario, work, "Solving")
 
 
 def with_holdbacks(run: Run) -> Run:

@@ -63,7 +63,8 @@ def test_json_examples_are_valid_and_match_their_files():
     scenario, design = (json.loads((ROOT / "examples" / f"{name}.json").read_text()) for name in ("dispatch", "design"))
     documented = list(map(json.loads, blocks("json")))
     assert scenario in documented and design in documented
-    assert Scenario.parse(scenario).release == 10_000
+    (solver,) = (block for block in documented if "algorithm" in block)
+    assert Scenario.parse(scenario | {"solver": solver}).solver.population == 80
     assert Design.parse(design).trials == 50
 
 

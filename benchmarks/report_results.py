@@ -32,7 +32,7 @@ def section(analysis: Analysis) -> Iterator[str]:
         yield f"Means; the report's are from its {study.source}."
         yield markdown(reported)
         return
-    yield markdown(tables.overview_table(analysis).drop(columns=["Median iterations", "Median evaluations"]))
+    yield markdown(tables.overview_table(analysis).filter(regex="Arm|Success|Expected|CPU|gap"))
     proofs = ", ".join(figure(1000 * (samples[0].arm.optimum.seconds or 0)) for _, samples in analysis.problems)
     yield f"{analysis.headline} The exact solver's proofs took {proofs} ms, smallest plant first."
 

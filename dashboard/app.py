@@ -5,8 +5,10 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard.access import admit
+from dashboard.access.cookies import send_cookies
 from dashboard.library.notices import notices_shown
 from dashboard.navigation import current_page
+from dashboard.resuming import hold_inputs, resume_inputs
 from dashboard.widgets.errors import errors_shown
 
 ASSETS = Path(__file__).parent / "assets"
@@ -15,6 +17,10 @@ st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_si
 st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
 page = current_page()
 st.set_page_config(page_title=f"{page.title} · Tailrace")
+st.html(ASSETS / "touches.css")
 admit()
+resume_inputs()
+send_cookies()
 with notices_shown(), errors_shown():
     page.run()
+hold_inputs()

@@ -54,12 +54,12 @@ class Measures(NamedTuple):
     volume: Measure
     """Of a reservoir."""
     water: Measure
-    """Of water used."""
+    """Of water used, which an SI plant counts in thousands of m³."""
 
 
 _NATIVE = {
     System.US: Measures(Measure("cfs", 0), Measure("ft", 2), Measure("acre-ft", 0), Measure("acre-ft", 2)),
-    System.SI: Measures(Measure("m³/s", 1), Measure("m", 2), Measure("hm³", 1), Measure("1000 m³", 2)),
+    System.SI: Measures(Measure("m³/s", 1), Measure("m", 2), Measure("hm³", 1), Measure("m³", 0, 1000)),
 }
 _ACRE_FOOT = CUBIC_FEET_PER_ACRE_FOOT * METRES_PER_FOOT**3
 _US_TO_SI = (METRES_PER_FOOT**3, METRES_PER_FOOT, _ACRE_FOOT / 1e6, _ACRE_FOOT / 1e3)
@@ -70,4 +70,4 @@ def measures(stored: System, shown: System | None = None) -> Measures:
     if shown is None or shown == stored:
         return _NATIVE[stored]
     factors = _US_TO_SI if stored == System.US else [1 / factor for factor in _US_TO_SI]
-    return Measures(*(Measure(m.unit, m.digits, f) for m, f in zip(_NATIVE[shown], factors, strict=True)))
+    return Measures(*(Measure(m.unit, m.digits, m.factor * f) for m, f in zip(_NATIVE[shown], factors, strict=True)))

@@ -9,7 +9,7 @@ import streamlit as st
 
 from core.wording import counted
 from dashboard.access import policy
-from dashboard.access.cookies import DAY, recall, remember, send_cookies
+from dashboard.access.cookies import DAY, recall, remember
 from dashboard.access.password import Doorman, is_valid_pass, issue_pass
 from dashboard.widgets.errors import show_error
 
@@ -33,7 +33,6 @@ def admit() -> None:
         remember("visitor", token, 365 * DAY)
         # The store holds only a hash, so reading it lets nobody pose as an owner.
         st.session_state.visitor = hashlib.sha256(token.encode()).hexdigest()[:32]
-    send_cookies()
 
 
 def visitor() -> str | None:

@@ -99,7 +99,11 @@ def _template(row_count: int, axis_title: str, keyed: tuple[str, ...]) -> alt.To
     placed = base.encode(x=alt.X("start:Q", title=axis_title, axis=flows, scale=alt.Scale(nice=False)))
     spans = placed.encode(x2="end:Q", tooltip=alt.Tooltip("text:N"))
     key = alt.Scale(domain=keyed, range=[_LEGEND_COLOURS[part] for part in keyed])
-    by_part = alt.Color("part:N", scale=key, legend=legend_below(symbolType="square", columnPadding=8))
+    by_part = alt.Color(
+        "part:N",
+        scale=key,
+        legend=legend_below(symbolType="square", columnPadding=8, columns=alt.ExprRef("width < 240 ? 2 : 0")),
+    )
     own_colour = alt.Color("colour:N", scale=None)
 
     def only(chart: alt.Chart, *parts: str) -> Any:

@@ -1,5 +1,6 @@
 """One colour for each thing, everywhere. All read on light and dark, and none is ever the only cue."""
 
+import colorsys
 from collections.abc import Sequence
 
 import altair as alt
@@ -17,6 +18,8 @@ FAULT = "#D1495B"
 
 # After Okabe and Ito's colours for colour-blind readers.
 SERIES = ("#1B7FB8", "#D55E00", "#009E73", "#CC79A7", "#8A63D2", "#E69F00", "#56B4E9", "#84909C")
+# Amber is kept for rough zones, and grey for the outlet.
+_UNIT_COLOURS = (*SERIES[:5], "#8C6D31", SERIES[6], "#8FA832")
 DASHES = ((1, 0), (7, 3), (2, 2), (8, 3, 2, 3), (12, 3), (4, 4), (1, 3), (10, 2, 2, 2, 2, 2))
 
 _SEARCHES = (Algorithm.DE, Algorithm.PSO, Algorithm.RCGA, Algorithm.ABCO, Algorithm.MEMETIC)
@@ -45,6 +48,14 @@ def series_dashes(algorithms: Sequence[Algorithm]) -> tuple[tuple[int, ...], ...
 
 
 def legend_below(**options: object) -> alt.Legend:
-    return alt.Legend.from_dict(
-        {"title": None, "orient": "bottom", "columnPadding": 12, "offset": 14, "padding": 0} | options, validate=False
-    )
+    usual = {"title": None, "orient": "bottom", "columnPadding": 12, "offset": 14, "padding": 0}
+    wrapping = {"columns": {"expr": "width < 300 ? 3 : 0"}}
+    return alt.Legend.from_dict(usual | wrapping | options, validate=False)
+
+
+def unit_colours(count: int) -> tuple[str, ...]:
+    if count <= len(_UNIT_COLOURS):
+        return _UNIT_COLOURS[:count]
+    # From blue to green, dark and light by turns, so that neighbours differ for every reader.
+    shades = (colorsys.hls_to_rgb(0.64 - 0.3 * unit / count, 0.62 if unit % 2 else 0.4, 0.55) for unit in range(count))
+    return tuple("#" + bytes(round(255 * part) for part in shade).hex() for shade in shades)

@@ -11,13 +11,13 @@ import pandas as pd
 from core.model.curves import Curve, Points, invert, read
 from core.model.measures import Measure, Measures
 from core.model.plant import Plant, Unit
-from dashboard.charts.palette import DASHES, MUTED, ROUGH, SERIES, WATER, legend_below
+from dashboard.charts.palette import DASHES, MUTED, ROUGH, WATER, legend_below, unit_colours
 from dashboard.charts.template import FilledChart, filled
 from dashboard.charts.unit_sampling import Sample, head_range, sample, total_flow
 
 _HEIGHT = 320
 _ROUGH_ZONE = "Rough zone"
-_LINE_COLOURS = tuple("#8C6D31" if colour == ROUGH else colour for colour in SERIES)
+_LINE_COLOURS = unit_colours(len(DASHES))
 _HILL_COLOURS = ("#0B4F7C", "#146BA0", "#2C89BF", "#55A5D3", "#85C0E2", "#B1D7EE", "#D6EAF6")
 _HILL_STEPS = (0, 1, 2, 4, 8, 16)
 _HILL_HEADS, _HILL_FLOWS = 90, 260

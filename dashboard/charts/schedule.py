@@ -15,7 +15,7 @@ from core.model.measures import POWER, Measure
 from core.model.series import time_text
 from core.studies.schedule.result import Schedule
 from core.studies.schedule.tables import planned, switches_of
-from dashboard.charts.palette import DASHES, INK, MUTED, SERIES, STATE_COLOURS, legend_below
+from dashboard.charts.palette import DASHES, INK, MUTED, SERIES, STATE_COLOURS, legend_below, unit_colours
 from dashboard.charts.template import FilledChart, filled
 
 PICK = "pick"
@@ -39,6 +39,7 @@ class Stretch:
     def __init__(self, schedule: Schedule, flow: Measure, steps: range | None = None) -> None:
         series = schedule.series
         self.schedule, self.plan, self.flow = schedule, planned(schedule), flow
+        self.colours = unit_colours(len(schedule.scenario.plant.units))
         self.steps = steps or range(series.steps)
         self.group = math.ceil(len(self.steps) / MOST_POINTS)
         self._edges = np.array([*self.steps[:: self.group], self.steps.stop])
@@ -78,10 +79,6 @@ class Stretch:
         return filled(pd.DataFrame([*rows, *self.picks], columns=_COLUMNS), *template)
 
 
-def _unit_colour(index: int) -> str:
-    return SERIES[index % len(SERIES)]
-
-
 def commitment_chart(stretch: Stretch) -> FilledChart:
     """A row a unit, with a bar for each spell of running and a mark at each start."""
     return stretch.chart(list(_commitment_rows(stretch)), _commitment, len(stretch.schedule.scenario.plant.units))
@@ -90,7 +87,7 @@ def commitment_chart(stretch: Stretch) -> FilledChart:
 def _commitment_rows(stretch: Stretch) -> Iterator[Row]:
     scenario, steps, switches = stretch.schedule.scenario, stretch.steps, switches_of(stretch.schedule)
     for index, name in enumerate(scenario.plant.unit_names):
-        state, row = scenario.state_of(name), {"name": f"{index:03} {name}", "colour": _unit_colour(index)}
+        state, row = scenario.state_of(name), {"name": f"{index:03} {name}", "colour": stretch.colours[index]}
         whole = row | {"start": stretch.at(steps.start), "end": stretch.at(steps.stop)}
         yield whole | {"part": "track", "colour": MUTED if state is State.AVAILABLE else STATE_COLOURS[state]}
         running = np.pad(stretch.plan.running[steps.start : steps.stop, index], 1)
@@ -111,7 +108,7 @@ def generation_chart(stretch: Stretch) -> FilledChart:
     for index in np.argsort(-plan.running.sum(axis=0), kind="stable").tolist():
         if (powers := plan.powers.values[:, index]).any():
             floor = below if powers.min() < 0 else above
-            colour = STATE_COLOURS[State.CONDENSING] if floor is below else _unit_colour(index)
+            colour = STATE_COLOURS[State.CONDENSING] if floor is below else stretch.colours[index]
             rows += stretch.staircase("unit", f"{index:03}", floor + powers, floor, colour)
             floor += powers
     if series.load is not None:

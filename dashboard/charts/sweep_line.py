@@ -1,6 +1,5 @@
 """Charts against the one input of a sweep. All mark the same stretches, and a click on any picks a point."""
 
-import colorsys
 from typing import Any
 
 import altair as alt
@@ -10,13 +9,13 @@ import pandas as pd
 from core.model.answer import Floats
 from core.model.measures import POWER, Measure, Measures
 from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, Mask, Sweep, stretches
-from dashboard.charts.palette import FAULT, INK, MUTED, ROUGH, SERIES, WATER, legend_below
+from dashboard.charts.palette import FAULT, INK, MUTED, ROUGH, SERIES, WATER, legend_below, unit_colours
 from dashboard.charts.sweep_points import Tips, number_axis, only, pickable, point_rows, texts
 from dashboard.charts.template import FilledChart, filled
 
 ZONE_BOUND, NO_DISPATCH, NONE_FOUND, UNPROVEN = "Held by rough zones", "No dispatch", "None found", "Not proven"
 _STRETCH_COLOURS = {ZONE_BOUND: ROUGH, NO_DISPATCH: FAULT, NONE_FOUND: SERIES[4], UNPROVEN: MUTED}
-MOST_IN_LEGEND = 7
+MOST_IN_LEGEND = 8
 """More units than this are named by a chart of their own."""
 _HEIGHT = 270
 _LANE_HEIGHT = 15
@@ -68,10 +67,10 @@ class LineCharts:
     def loading(self, *, by_flow: bool) -> FilledChart:
         """Units stacked in plant order. By power, condensers hang below zero; by flow, what passes them is on top."""
         points, names = self.sweep.points, list(self.sweep.design.scenario.plant.unit_names)
-        amounts, measure, colours = points.powers, POWER, _unit_colours(len(names))
+        amounts, measure, colours = points.powers, POWER, unit_colours(len(names))
         if by_flow:
             amounts, measure = np.column_stack([points.flows, self.sweep.outlet + points.leakage]), self.shown.flow
-            names, colours = [*names, "Outlet and leakage"], [*colours, MUTED]
+            names, colours = [*names, "Outlet and leakage"], (*colours, MUTED)
         amounts = measure.shown(np.nan_to_num(amounts))
         tops = np.where(amounts > 0, amounts.clip(min=0).cumsum(axis=1), amounts.clip(max=0).cumsum(axis=1))
         layers = self._layers(amounts != 0, names, y=tops, y0=tops - amounts)
@@ -83,7 +82,7 @@ class LineCharts:
         """A lane for each unit in its colour of the stack, darker the harder it runs."""
         names, powers = self.sweep.design.scenario.plant.unit_names, np.nan_to_num(self.sweep.points.powers)
         layers = self._layers(powers > 0, list(names), share=powers / np.maximum(powers.max(axis=0), 1e-9))
-        key = tuple(zip(map(_ranked, range(len(names)), names), _unit_colours(len(names)), strict=True))
+        key = tuple(zip(map(_ranked, range(len(names)), names), unit_colours(len(names)), strict=True))
         return self._filled([self.rows, layers], _lanes, self.tips, key)
 
     def _layers(self, wanted: Mask, names: list[str], **values: Floats) -> pd.DataFrame:
@@ -101,14 +100,6 @@ class LineCharts:
 def _ranked(unit: int, name: str) -> str:
     """A position and a name, so that no unit's name can clash with another row's."""
     return f"{unit:03} {name}"
-
-
-def _unit_colours(count: int) -> list[str]:
-    if count <= MOST_IN_LEGEND:
-        return list(SERIES[:count])
-    # From blue to green, dark and light by turns, so that neighbours differ for every reader.
-    shades = (colorsys.hls_to_rgb(0.64 - 0.3 * unit / count, 0.62 if unit % 2 else 0.4, 0.55) for unit in range(count))
-    return ["#" + bytes(round(255 * part) for part in shade).hex() for shade in shades]
 
 
 def _padded(values: pd.Series) -> tuple[float, float] | None:

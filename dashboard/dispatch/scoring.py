@@ -24,7 +24,8 @@ def show_scoring(run: Run, shown: Measures) -> None:
     equal = equal_shares(run.scenario, optimum, shown.flow)
     st.markdown(_equal_shares_sentence(equal, measure))
     in_mw, setpoints = _setpoint_inputs(run, equal, shown)
-    score = (score_powers if in_mw else score_flows)(run.scenario, setpoints, shown.flow)
+    scored = score_powers if in_mw else score_flows
+    score = equal if setpoints is None else scored(run.scenario, setpoints, shown.flow)
     _show_verdict(score, measure, load_mode=run.scenario.load_mode)
     if score.outcome.head > 0:
         typed: Result = score.outcome.result(status="feasible")
@@ -33,7 +34,7 @@ def show_scoring(run: Run, shown: Measures) -> None:
 
 
 def _equal_shares_sentence(equal: Score, measure: Measure) -> str:
-    habit = "sharing the flow equally among the running units"
+    habit = "sharing the flow equally among the running units, within their limits"
     if equal.loss is None or equal.loss <= 0 or not visible(equal.loss, measure):
         gain = f"Here the optimum gains nothing over {habit}"
     else:
@@ -41,8 +42,8 @@ def _equal_shares_sentence(equal: Score, measure: Measure) -> str:
     return f"{gain}, and that would break a rule." if equal.faults else f"{gain}."
 
 
-def _setpoint_inputs(run: Run, equal: Score, shown: Measures) -> tuple[bool, list[float]]:
-    """Whether setpoints are typed in MW, and their values. Those not yet typed follow the equal shares."""
+def _setpoint_inputs(run: Run, equal: Score, shown: Measures) -> tuple[bool, list[float] | None]:
+    """Whether setpoints are typed in MW, and their values if any is typed. The rest follow the equal shares."""
     in_mw = st.session_state.get("score.in_mw", False)
     typed: dict[str, float] = st.session_state.setdefault(f"score.{run.scenario.plant.digest}.{in_mw}", {})
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -69,7 +70,7 @@ def _setpoint_inputs(run: Run, equal: Score, shown: Measures) -> tuple[bool, lis
             step = 1.0 if in_mw else 10.0 ** (1 - measure.digits)
             key = f"score.setpoint.{index}"
             quantity_input(plain(name), setpoints[-1], on_edit, key=key, measure=measure, step=step)
-    return in_mw, setpoints
+    return in_mw, setpoints if typed else None
 
 
 def _show_verdict(score: Score, measure: Measure, *, load_mode: bool) -> None:

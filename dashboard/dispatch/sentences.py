@@ -1,9 +1,20 @@
 """A run in plain sentences. Each returns Markdown, with users' names escaped."""
 
 from core.model.answer import PROOF_TOLERANCE
-from core.model.measures import POWER, Measure, Measures
+from core.model.measures import POWER, Measure, Measures, measures
+from core.model.settings import Algorithm
 from core.run import Run
+from core.wording import listing
+from dashboard.library.inputs import required_reserves
 from dashboard.text import gap_text, plain
+
+_FULL_NAMES = {
+    Algorithm.DE: "Differential evolution",
+    Algorithm.PSO: "The particle swarm",
+    Algorithm.RCGA: "The genetic algorithm",
+    Algorithm.ABCO: "The bee colony",
+    Algorithm.MEMETIC: "The memetic search",
+}
 
 
 def objective_measure(run: Run, shown: Measures) -> Measure:
@@ -16,9 +27,13 @@ def visible(amount: float, measure: Measure) -> bool:
 
 
 def falls_short(run: Run) -> bool:
-    """Whether a search missed a dispatch that the exact solver has."""
-    found = run.result.gap is not None and run.result.gap <= PROOF_TOLERANCE
-    return run.optimum is not None and run.optimum.has_dispatch and not found
+    """Whether the exact solver has a dispatch that is better than a search's, in the digits that are shown."""
+    if run.optimum is None or run.yardstick is None or not run.optimum.has_dispatch:
+        return False
+    if run.objective is None or (run.result.gap or 0) > PROOF_TOLERANCE:
+        return True
+    best = run.optimum.objective(load_mode=run.scenario.load_mode) or 0.0
+    return visible(best - run.objective, objective_measure(run, measures(run.scenario.plant.system)))
 
 
 def answer(run: Run, shown: Measures) -> str:
@@ -27,13 +42,14 @@ def answer(run: Run, shown: Measures) -> str:
     running = sum(unit.flow > 0 for unit in result.units)
     power, release = POWER.text(result.net_mw), shown.flow.text(result.release)
     units = f"{running} of {len(result.units)} units" if running else "no unit"
-    if run.scenario.load_mode:
-        return f"**{release}** meets the load of {power}, with {units} running. {_quality(run, shown)}"
-    return f"**{power}** from {release}, with {units} running. {_quality(run, shown)}"
+    outcome = f"**{release}** meets the load of {power}" if run.scenario.load_mode else f"**{power}** from {release}"
+    reserves = required_reserves(run.scenario)
+    held = f" and at least {listing(reserves)} in hand" if reserves else ""
+    return f"{outcome}, with {units} running{held}. {_quality(run, shown)}"
 
 
 def _quality(run: Run, shown: Measures) -> str:
-    result, solver = run.result, run.scenario.solver.algorithm.label
+    result, solver = run.result, _FULL_NAMES.get(run.scenario.solver.algorithm)
     if result.status == "optimal":
         return "This is the proven optimum."
     if result.gap is None or run.yardstick is None or run.objective is None:
@@ -41,8 +57,10 @@ def _quality(run: Run, shown: Measures) -> str:
     behind = objective_measure(run, shown).text(abs(run.yardstick - run.objective))
     if run.optimum is None or run.optimum.status != "optimal":
         return f"The proof was not finished, but no dispatch is more than {behind} better."
-    if result.gap <= PROOF_TOLERANCE:
+    if not falls_short(run):
         return f"{solver} found the optimum, which the exact solver proves."
+    if result.gap <= PROOF_TOLERANCE:
+        return f"{solver} came within {behind} of the proven optimum."
     return f"{solver} stopped {behind} ({gap_text(result.gap)}) from the proven optimum."
 
 

@@ -2,12 +2,15 @@
 
 from pprint import pformat
 
+from core.model.measures import System
 from core.scenario import Scenario
+from core.studies.experiment.analysis import Analysis
 from core.studies.experiment.design import Design
 from core.studies.experiment.pairs import CLOCK_MARGIN, Basis
 from core.studies.experiment.runtime import RUNTIME_TARGETS
 from core.studies.experiment.samples import Measure
 from core.studies.experiment.wording import percent
+from dashboard.library.inputs import question, shared_settings
 
 VERDICTS = (
     "A finding holds if every claim in its rule is significantly true, and does not hold if any is significantly "
@@ -16,6 +19,10 @@ VERDICTS = (
 REPORTED = (
     "The report's times are from a desktop of 2013 and its repair step is unpublished, "
     "so compare the patterns rather than the numbers."
+)
+RANKING = (
+    "Evaluations to target are those of the successes, until they first came that near. Expected evaluations add the "
+    "cost of the failures. The other medians are of whole runs, which go on until the stopping rule fires."
 )
 SUCCESS = (
     "Lines are Wilson's 95 % intervals. Expected evaluations are all that were spent before reaching the target, "
@@ -28,7 +35,18 @@ DISTRIBUTION = (
 )
 NOTHING_TO_DRAW = "No trial came near enough to the optimum to draw."
 
+_MOST_PROBLEMS_LISTED = 4
 _FLOOR = "The dashed line is the target. Gaps under one part in a billion, zero included, are drawn at that value."
+
+
+def problems(analysis: Analysis, system: System | None = None) -> str:
+    """What the arms were asked, and the settings that they all share."""
+    asked = [question(samples[0].arm.scenario, system) for _, samples in analysis.problems]
+    if len(asked) > _MOST_PROBLEMS_LISTED:
+        asked[1:] = [f"There are {len(asked) - 1} more problems, which the arms' names tell apart."]
+    shared = shared_settings([sample.arm.scenario for sample in analysis.samples])
+    settings = ", ".join(f"{label}: {text}" for label, text in shared.items() if label != "Seed")
+    return " ".join([*asked, *[f"All arms share {settings}."] * bool(settings)])
 
 
 def box_plot(measure: Measure) -> str:
@@ -74,6 +92,7 @@ def python_for(scenario: Scenario) -> str:
     return (
         f"import tailrace\n\nscenario = {written}\n"
         "result = tailrace.solve(scenario)\n"
-        "print(result.net_mw, result.release, result.gap, result.evaluations)\n"
+        "print(result.net_mw, result.release, result.evaluations)\n"
+        'print(f"gap {result.gap:.6%}" if result.gap is not None else result.message)\n'
         "history = tailrace.history(scenario)  # a row an iteration"
     )

@@ -81,7 +81,7 @@ def _panels(analysis: Analysis, chart_of: Callable[[Sequence[Sample]], FilledCha
 
 def _sections(analysis: Analysis) -> Iterator[_Section]:
     samples = analysis.samples
-    yield _Section("Ranking", analysis.scope, table=tables.overview_table(analysis))
+    yield _Section("Ranking", f"{analysis.scope} {captions.RANKING}", table=tables.overview_table(analysis))
     if analysis.study and analysis.study.reported:
         figures = [_drawn(reported_chart(samples, *each)) for each in analysis.study.reported.items()]
         caption = f"Means, from its {analysis.study.source}. {captions.REPORTED}"

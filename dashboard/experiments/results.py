@@ -18,9 +18,11 @@ from dashboard.charts.template import FilledChart
 from dashboard.experiments import captions
 from dashboard.experiments.exports import show_exports, show_trials
 from dashboard.experiments.studies import BADGES
+from dashboard.sidebar.draft import shown_system
 from dashboard.text import duration, plain
 from dashboard.widgets.drawing import draw
 from dashboard.widgets.errors import errors_shown
+from dashboard.widgets.layout import table_height
 
 _SINGLE_TRIALS = 10
 _MANY_ARMS = 8
@@ -32,9 +34,9 @@ def show_results(analysis: Analysis, *, key: str) -> None:
     st.markdown(_opening_in_bold(analysis.headline))
     if analysis.details:
         st.markdown("\n".join(f"- **{plain(title)}.** {plain(text)}" for title, text in analysis.details.items()))
-    st.caption(
-        " ".join([f"{analysis.scope} It took {duration(analysis.experiment.seconds)}.", *map(plain, analysis.cautions)])
-    )
+    scope = f"{analysis.scope} It took {duration(analysis.experiment.seconds)}."
+    st.caption(" ".join([scope, *map(plain, analysis.cautions)]))
+    st.caption(plain(captions.problems(analysis, shown_system())))
     views = {
         "Summary": _show_summary,
         "Box plots": _show_boxes,
@@ -61,7 +63,7 @@ def show_figure_table(table: pd.DataFrame, *, alt: str) -> None:
     numbers = table.select_dtypes("number").columns
     formats: dict[Any, Any] = {name: p_figure if name in tables.P_COLUMNS else cell for name in numbers}
     styled = table.style.format(formats)
-    st.dataframe(styled, hide_index=True, height="content" if len(table) <= 30 else 600, placeholder="–", alt=alt)
+    st.dataframe(styled, "content", table_height(table), hide_index=True, placeholder="–", alt=alt)
 
 
 def _shown_arms(analysis: Analysis, key: str) -> list[Sample]:
@@ -123,6 +125,7 @@ def _show_summary(analysis: Analysis, *, key: str) -> None:
         st.caption(captions.convergence())
     st.subheader("Ranking", anchor=False)
     show_figure_table(tables.overview_table(analysis), alt="The arms, best first")
+    st.caption(captions.RANKING)
 
 
 def _by_evaluations(samples: Sequence[Sample]) -> FilledChart | None:

@@ -86,5 +86,5 @@ def _show_card(study: Preset, latest: Opened | None) -> bool:
         judgements = latest.analysis.judgements
         st.markdown("  \n".join(f"{BADGES[each.verdict]} {plain(each.statement)}" for each in judgements))
         when = local_time(latest.item.saved) if latest.item else "not saved"
-        st.caption(f"{counted(latest.analysis.design.trials, 'trial')} an arm · {when}")
+        st.caption(f"{counted(latest.analysis.design.trials, 'trial')} per arm · {when}")
     return pressed

@@ -1,5 +1,6 @@
 """How runs stand against a baseline: the figures, and a sentence for each."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -33,9 +34,9 @@ class Totals(NamedTuple):
 
 
 def total_measures(system: System) -> dict[str, Measure]:
-    """In the order of `Totals`."""
+    """In the order of `Totals`, whose figures are already as they are shown."""
     shown = measures(system)
-    return {"Net generation": POWER, "Release": shown.flow, "Water per MWh": shown.water}
+    return {"Net generation": POWER, "Release": shown.flow, "Water per MWh": replace(shown.water, factor=1.0)}
 
 
 def verdict(runs: dict[str, Run], baseline: str, system: System) -> str:

@@ -30,9 +30,10 @@ def show(runs: dict[str, Run], baseline: str) -> None:
     _show_inputs(inputs, given_inputs(runs[baseline].scenario, system))
     _show_dispatches(runs, baseline, system)
     if chart := gaps_chart(runs):
-        st.subheader("How the searches closed in", anchor=False)
-        draw(chart, alt="Each search's gap by evaluations", key="compared.gaps")
-        st.caption(f"Each against its own optimum: lower and further left is better. {GAP_FLOOR_NOTE}")
+        solvers_differ = len({run.scenario.solver for run in runs.values()}) > 1
+        with st.expander("How the searches closed in", expanded=solvers_differ):
+            draw(chart, alt="Each search's gap by evaluations", key="compared.gaps")
+            st.caption(f"Each against its own optimum: lower and further left is better. {GAP_FLOOR_NOTE}")
     table, digits = totals_table(runs, baseline, system)
     show_table(table, digits, alt="Each run's totals, and their change from the baseline")
     whole = pd.concat([table, inputs.T.reset_index(drop=True)], axis=1)

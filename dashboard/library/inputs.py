@@ -22,14 +22,18 @@ def question(scenario: Scenario, system: System | None) -> str:
         goal = f"The most power from {_quantity(scenario.release or 0.0, shown.flow)}"
     else:
         goal = f"The least water for {_quantity(scenario.load, POWER)}"
-    circumstances = [f"the pool at {shown.length.text(scenario.pool)}", *_held_units(scenario)]
+    circumstances = [
+        f"the pool at {shown.length.text(scenario.pool)}",
+        *_held_units(scenario),
+        *required_reserves(scenario),
+    ]
     return f"{goal} at {scenario.plant.name}, with {listing(circumstances)}."
 
 
 def suggested_name(scenario: Scenario, system: System | None = None) -> str:
     """What is special about a scenario, such as "10,000 cfs, Unit 2 condensing, DE"."""
     inputs = given_inputs(scenario, system)
-    parts = [inputs.get("Release") or inputs["Load"], *_held_units(scenario)]
+    parts = [inputs.get("Release") or inputs["Load"], *_held_units(scenario), *required_reserves(scenario)]
     if abs(scenario.pool - scenario.plant.elevation_range[1]) > 0.005:
         parts.append(f"pool {inputs['Pool elevation']}")
     return ", ".join([*parts, inputs["Solver"]])
@@ -59,6 +63,20 @@ def differences(scenarios: Sequence[Scenario], system: System) -> dict[str, list
         | plant_differences([scenario.plant for scenario in scenarios])
         | varying([_settings(scenario) for scenario in scenarios])
     )
+
+
+def shared_settings(scenarios: Sequence[Scenario]) -> dict[str, str]:
+    first, *others = map(_settings, scenarios)
+    return {label: text for label, text in first.items() if all(other.get(label) == text for other in others)}
+
+
+def required_reserves(scenario: Scenario) -> list[str]:
+    """Such as "20 MW of spinning reserve"."""
+    return [
+        f"{_quantity(amount, POWER)} of {_title(Reserves, kind).lower()}"
+        for kind in RESERVE_KINDS
+        if (amount := getattr(scenario.reserves, kind))
+    ]
 
 
 def _held_units(scenario: Scenario) -> list[str]:

@@ -1,10 +1,12 @@
 """How each kind of saved work appears. Code is named as "module:function" and loaded when first needed."""
 
+from collections.abc import Sequence
 from pkgutil import resolve_name
 from typing import NamedTuple
 
 from core.model.errors import InputError
-from db.comparison import Comparison
+from db.comparison import MAX_COMPARED, Comparison
+from db.items import Item
 from db.kinds import KINDS
 
 
@@ -49,3 +51,8 @@ def show_comparison(comparison: Comparison) -> None:
     if compare is None:
         raise InputError(f"{KINDS[comparison.kind].label}s cannot be compared.")
     resolve_name(compare)(comparison.documents, comparison.baseline_name)
+
+
+def comparable(items: Sequence[Item]) -> bool:
+    kinds = {item.kind for item in items}
+    return 2 <= len(items) <= MAX_COMPARED and len(kinds) == 1 and kinds <= set(COMPARABLE)

@@ -1,11 +1,13 @@
 """Links to saved work, and keeping them in the address bar."""
 
+from collections.abc import Sequence
 from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
 from dashboard.access.policy import is_loopback
-from dashboard.navigation import SCREENS, just_arrived
+from dashboard.navigation import SCREENS, just_arrived, page
+from db.items import Item
 
 
 def full_link(address: str, **query: str) -> str:
@@ -20,10 +22,19 @@ def item_link(item_id: str) -> str:
     return full_link("runs", id=item_id)
 
 
+def is_local_only() -> bool:
+    return is_loopback(urlsplit(str(st.context.url or "")).hostname)
+
+
+def compare_link(label: str, items: Sequence[Item]) -> None:
+    query = {"items": ",".join(item.id for item in items)}
+    st.page_link(page("compare"), label=f"**:primary[{label}]**", query_params=query, help="", width="stretch")
+
+
 def show_link(link: str) -> None:
-    st.code(link, language=None, wrap_lines=True)
-    if is_loopback(urlsplit(link).hostname):
-        st.caption("This link opens on this computer only. For a colleague elsewhere, export a bundle.")
+    st.container(key="link").code(link, language=None, wrap_lines=True)
+    if is_local_only():
+        st.caption("This link opens on this computer only, since Tailrace is not being served to others.")
 
 
 def kept_query(address: str) -> dict[str, str]:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from core.wording import counted
 from dashboard.library.deleting import delete, offer_undo, restore
-from dashboard.library.kinds import COMPARABLE, VIEWS
+from dashboard.library.kinds import COMPARABLE, VIEWS, comparable
 from dashboard.library.labels import byline, kind_label
 from dashboard.library.links import set_query
 from dashboard.library.session import current_store
@@ -124,10 +124,10 @@ def _show_actions(items: list[Item], *, deleted: bool) -> None:
             _selection().clear()
             st.rerun()
         return
-    kinds = {item.kind for item in items}
-    comparable = 2 <= len(items) <= MAX_COMPARED and len(kinds) == 1 and kinds <= set(COMPARABLE)
     about = f"Two to {MAX_COMPARED} of one kind: {', '.join(f'{kind_label(kind).lower()}s' for kind in COMPARABLE)}."
-    if st.button("Compare", icon=":material/compare_arrows:", type="primary", disabled=not comparable, help=about):
+    if st.button(
+        "Compare", icon=":material/compare_arrows:", type="primary", disabled=not comparable(items), help=about
+    ):
         _selection().clear()
         go_to("compare", items=",".join(item.id for item in items))
     export_button("Export", lambda: [item.id for item in items], key="runs.export_selected")
@@ -144,7 +144,9 @@ def _show_cache(store: Store) -> None:
     runs, size = store.cache.usage()
     with st.container(horizontal=True, vertical_alignment="center"):
         held = f"{counted(runs, 'recent result')} ({math.ceil(size / 2**20):,} MB)"
-        st.caption(f"The cache holds {held}, so repeats are instant. Saved work is never evicted.", width="content")
+        st.caption(
+            f"The cache holds {held}, so repeats are instant. Clearing it leaves saved work alone.", width="content"
+        )
         if runs and store.cache.clearable and st.button("Clear the cache", type="tertiary", icon=":material/mop:"):
             store.cache.clear()
             st.rerun()

@@ -8,8 +8,9 @@ from core.model.base import Model
 from core.model.errors import InputError
 from dashboard.access.cookies import DAY, recall, remember, send_cookies
 from dashboard.library.kinds import COMPARABLE
-from dashboard.library.links import forget_query, item_link, show_link
+from dashboard.library.links import compare_link, forget_query, is_local_only, item_link, show_link
 from dashboard.library.session import current_store, note_recent, recent_items
+from dashboard.library.sharing import bundle_download
 from dashboard.navigation import page
 from dashboard.text import plain
 from dashboard.widgets.errors import errors_shown
@@ -66,21 +67,18 @@ def _save_dialog(document: Model | Callable[[], Model], suggested_name: str) -> 
 def _show_saved(item: Item) -> None:
     st.success(f"Saved as “{plain(item.name)}”. This link shows it just as it is now.", icon=":material/check:")
     show_link(item_link(item.id))
+    if is_local_only():
+        bundle_download([item.id], item.name)
     recent = recent_items(item.kind) if item.kind in COMPARABLE else []
     # Links, not buttons: a change of page made by the script leaves this page's sidebar behind, empty.
     if len(recent) > 1:
         with st.container(border=True, gap="xsmall"):
-            _compare_link(f"Compare with “{plain(recent[-2].name)}”", recent[-2:])
+            compare_link(f"Compare with “{plain(recent[-2].name)}”", recent[-2:])
             if len(recent) > 2:
-                _compare_link(f"Compare your last {len(recent)}", recent)
+                compare_link(f"Compare your last {len(recent)}", recent)
     elif recent:
         st.caption("Change an input and save again to compare the two.")
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.page_link(page("runs"), label="Open", query_params={"id": item.id}, help="")
         if st.button("Done", key="saved.done", width=120):
             st.rerun()
-
-
-def _compare_link(label: str, items: list[Item]) -> None:
-    query = {"items": ",".join(item.id for item in items)}
-    st.page_link(page("compare"), label=f"**:primary[{label}]**", query_params=query, help="", width="stretch")

@@ -6,6 +6,8 @@ import streamlit as st
 
 from core.files.export import JSON_TYPE, file_name
 from core.model.limits import MAX_FILE_BYTES
+from dashboard.library.kinds import comparable
+from dashboard.library.links import compare_link
 from dashboard.library.session import current_store
 from dashboard.navigation import page
 from dashboard.text import plain
@@ -21,7 +23,7 @@ def bundle_download(item_ids: Iterable[str], title: str) -> None:
         content = export_bundle(current_store(), item_ids)
         name = file_name(title, "tailrace.json")
         st.download_button("Download bundle", content, name, JSON_TYPE, icon=":material/download:", on_click="ignore")
-        st.caption("A file that a colleague on another machine imports on their Runs page.")
+        st.caption("A bundle is a file to send to a colleague elsewhere, who opens it with Import on their Runs page.")
 
 
 def export_button(label: str, item_ids: Callable[[], Iterable[str]], *, key: str) -> None:
@@ -42,5 +44,8 @@ def import_dialog() -> None:
             st.session_state.imported = (upload.file_id, import_bundle(current_store(), upload.getvalue()))
         imported = st.session_state.imported[1]
         st.success(imported.sentence, icon=":material/check:")
-        for item in [item for items in imported for item in items][:_LINKS_SHOWN]:
+        items = [item for group in imported for item in group]
+        if comparable(items):
+            compare_link("Compare them", items)
+        for item in items[:_LINKS_SHOWN]:
             st.page_link(page("runs"), label=plain(item.name), icon=":material/link:", query_params={"id": item.id})

@@ -14,6 +14,7 @@ from dashboard.charts.plant import hill_chart, performance_charts, storage_chart
 from dashboard.charts.unit_sampling import Sample, head_range, sample, total_flow
 from dashboard.text import plain
 from dashboard.widgets.drawing import draw
+from dashboard.widgets.layout import assumed_badge
 
 _POINTS = 120
 _CANNOT_RUN = "Nothing to draw: no flow is within the limits. Is the pool above the tailwater?"
@@ -46,8 +47,8 @@ def show_summary(plant: Plant, shown: Measures) -> None:
         f"The pool runs from {shown.length.number(lowest)} to {shown.length.text(highest)}."
     )
     if plant.notes:
-        badge = ":orange-badge[:material/warning: Assumed figures] " if "assumed" in plant.notes.lower() else ""
-        st.caption(badge + plain(plant.notes[:400]) + "…" * (len(plant.notes) > 400))
+        notes = plain(plant.notes[:400].replace("\n", " ")) + "…" * (len(plant.notes) > 400)
+        st.markdown(f"{assumed_badge(plant)} :small[{notes}]")
 
 
 def show_all_units(plant: Plant, shown: Measures) -> None:

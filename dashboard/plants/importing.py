@@ -75,7 +75,6 @@ def _show_result(result: PlantImport, draft: Entry, choices: dict[str, str]) -> 
         messages = tuple(doubt.message for doubt in result.inquiry.doubts)
         if notes := [note for note in result.inquiry.notes if not note.startswith(messages)]:
             st.caption(plain("\n".join(notes[:12])))
-    _show_preview(draft, result)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Open in the editor" if result.is_new else "Apply to this plant", type="primary"):
             _accept(result, draft)
@@ -83,6 +82,7 @@ def _show_result(result: PlantImport, draft: Entry, choices: dict[str, str]) -> 
             st.caption("What could not be read is left out. You can type it in the editor.")
         elif faults or unasked:
             st.caption("You can put the rest right in the editor.")
+    _show_preview(draft, result)
 
 
 def _show_preview(draft: Entry, result: PlantImport) -> None:

@@ -63,6 +63,9 @@ def show_actions(bench: Workbench) -> None:
     st.button("Save", icon=":material/bookmark_add:", disabled=bool(problem), help=about, on_click=_save, args=(bench,))
     if st.button("Use in Dispatch", icon=":material/water_drop:", type="primary"):
         if editing.plant is not None:
+            # A plant that exists nowhere else is worth keeping. Edits to one that does may be only a what-if.
+            if editing.original is None and not problem:
+                _save(bench)
             use_plant(editing.plant)
             go_to("dispatch")
         st.toast("Put the faults right first. Your edits are kept.", icon=":material/error:")

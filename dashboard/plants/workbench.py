@@ -8,7 +8,7 @@ import streamlit as st
 
 from core.files.plants.building import build
 from core.files.plants.draft import Entry, draft_of
-from core.model.builtin import BUILTIN_PLANTS, builtin_name, builtin_plant
+from core.model.builtin import BUILTIN_PLANTS, builtin_plant
 from core.model.errors import InputError
 from core.model.measures import System
 from core.model.plant import Plant
@@ -18,7 +18,7 @@ from dashboard.sidebar.draft import draft as scenario_draft
 from dashboard.sidebar.draft import shown_system, use_plant
 from db.items import MAX_NAME, Item, Label
 
-_FIRST_SHOWN = "glen-canyon-like"
+_FIRST_SHOWN = "problem-4"
 _NEW = "new:"
 
 
@@ -58,6 +58,8 @@ class Workbench:
     editings: dict[str, Editing] = field(default_factory=dict)
     """By a built-in plant's name, a saved one's id, or a key of its own for a new one."""
     chosen: str = _FIRST_SHOWN
+    followed: Plant | None = None
+    """The scenario's plant when it was last looked at."""
 
     @property
     def current(self) -> Editing:
@@ -127,10 +129,10 @@ def _marked(name: str, mark: str) -> str:
 
 
 def workbench() -> Workbench:
-    """It opens on the plant of the scenario, unless that is still the first one, which has little to draw."""
-    if "workbench" not in st.session_state:
-        st.session_state.workbench = Workbench()
-        plant = scenario_draft().plant
-        if builtin_name(plant) != "problem-4":
-            st.session_state.workbench.open(plant)
-    return st.session_state.workbench
+    """It goes to the scenario's plant whenever that has changed, unless there are edits in view."""
+    bench: Workbench = st.session_state.setdefault("workbench", Workbench())
+    if (plant := scenario_draft().plant) != bench.followed:
+        bench.followed = plant
+        if not bench.current.unsaved and bench.current.plant != plant:
+            bench.open(plant)
+    return bench

@@ -62,6 +62,8 @@ def editable(series: Series, system: System) -> pd.DataFrame:
 
 
 def show_series_input(now: ScheduleDraft, series: Series | None, reading: Read | None) -> None:
+    if now.source is None:
+        st.caption("A row a step: a date and time, a release or a load, and if you have them a pool and a price.")
     with st.grid(2, min_column_width=300):
         _upload(
             now, "source", "Releases or loads", "CSV, TSV, Excel or USGS RDB, as downloaded, or a schedule's export."
@@ -130,7 +132,9 @@ def _worth_input(now: ScheduleDraft, series: Series) -> None:
     if not series.load_mode and series.price is not None:
         return
     name, water = "water_value" if series.load_mode else "price", shown_measures(draft().plant).water
-    per = Measure(f"per {water.unit}", 2, 1 / water.factor) if series.load_mode else Measure("per MWh", 2)
+    per = (
+        Measure(f"per {water.unit}", 4 - water.digits, 1 / water.factor) if series.load_mode else Measure("per MWh", 2)
+    )
     value = now.settings.get(name, ScheduleScenario.model_fields[name].default)
     on_edit = partial(now.settings.__setitem__, name)
     field_input(ScheduleScenario, name, value, on_edit, key=f"schedule.{name}", measure=per, width=220)

@@ -14,9 +14,10 @@ from dashboard.charts.schedule import Stretch, commitment_chart
 from dashboard.library.inputs import ABSENT, differences, given_inputs
 from dashboard.library.stored_run import show_inputs
 from dashboard.navigation import go_to
+from dashboard.schedule.answer import show_answer, signed
 from dashboard.schedule.draft import load_schedule
 from dashboard.schedule.series_input import editable
-from dashboard.schedule.view import VIEWS, draw_steps, show_answer, show_downloads, show_view, signed
+from dashboard.schedule.view import VIEWS, draw_steps, show_downloads, show_view
 from dashboard.sidebar.draft import shown_system
 from dashboard.text import gap_text, plain
 from dashboard.widgets.downloads import table_downloads
@@ -94,7 +95,7 @@ def _against(name: str, schedule: Schedule, baseline: str, base: Schedule, syste
     ours, theirs = schedule.plan.totals, base.plan.totals
     water = [measures(each.scenario.plant.system, system).water for each in (schedule, base)]
     changes = [f"{signed(ours.energy - theirs.energy, 1)} MWh", f"{signed(ours.starts - theirs.starts)} starts"]
-    changes += [f"{signed(water[0].shown(ours.water) - water[1].shown(theirs.water), 1)} {water[0].unit}"]
+    changes += [f"{signed(water[0].shown(ours.water) - water[1].shown(theirs.water), water[0].digits)} {water[0].unit}"]
     if schedule.series.load_mode == base.series.load_mode:
         changes += [f"{signed(ours.value - theirs.value)} in {'cost' if base.series.load_mode else 'value'}"]
     return f"**{plain(name)}** against {plain(baseline)}: {', '.join(changes)}."

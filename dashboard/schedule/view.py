@@ -1,89 +1,27 @@
-"""One schedule on the page, the same whether it was just solved or opened from a link. Nothing here solves."""
+"""A schedule's charts and tables, the same whether it was just solved or opened from a link. Nothing here solves."""
 
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from core.files.export import CSV_TYPE, WORKBOOK_TYPE, csv_bytes, file_name, workbook_bytes
 from core.model.series import duration_text, time_text
 from core.studies.schedule import tables
 from core.studies.schedule.result import Schedule
-from core.studies.schedule.tables import planned, usual_name
-from core.wording import counted
+from core.studies.schedule.tables import planned
 from dashboard.charts import schedule as charts
 from dashboard.charts.template import FilledChart
 from dashboard.dispatch.run_view import STOPPED_BY
 from dashboard.schedule.draft import open_step
 from dashboard.sidebar.draft import shown_measures, shown_system
-from dashboard.text import duration, gap_text, plain
+from dashboard.text import duration, gap_text
 from dashboard.widgets.downloads import download
-from dashboard.widgets.layout import show_table
+from dashboard.widgets.layout import show_table, table_height
 
-VIEWS = ("Chart", "Table", "Starts and stops")
+VIEWS = ("Chart", "Table", "Commitment")
 _STEPS_WITHOUT_ZOOM = 72
-
-
-def signed(change: float, digits: int = 0) -> str:
-    return f"{change:+z,.{digits}f}" if round(change, digits) else "0"
-
-
-def sentence(schedule: Schedule) -> str:
-    totals, verdict, usual = planned(schedule).totals, schedule.verdict, schedule.verdict.step_by_step
-    load_mode, water = schedule.series.load_mode, shown_measures(schedule.scenario.plant).water
-    outcome = f"makes **{totals.energy:z,.0f} MWh**"
-    if load_mode:
-        outcome = f"meets the load with **{water.text(totals.water, 0)}**"
-    proof = "proven optimal" if verdict.status == "optimal" else f"within {gap_text(verdict.gap or 0)} of the bound"
-    text = f"The schedule {outcome} with **{counted(totals.starts, 'start')}**, {proof}."
-    if usual is None:
-        return text
-    way = f"{usual_name(schedule).lower().replace(' ', '-')} dispatch"
-    extra = totals.water - usual.water if load_mode else usual.energy - totals.energy
-    price = f"{water.text(extra, 1)} of water" if load_mode else f"{extra:,.1f} MWh"
-    gain = (round(totals.value) - round(usual.value)) * (-1 if load_mode else 1)
-    if (fewer := usual.starts - totals.starts) > 0:
-        text += f" That is {fewer:,} fewer than {way}, at a cost of {price if extra >= 0.05 else 'next to nothing'};"
-        text += f" in money it is {abs(gain):,.0f} {'better' if gain >= 0 else 'worse'} off."
-    elif gain:
-        text += f" In money it is {abs(gain):,.0f} {'better' if gain > 0 else 'worse'} off than {way}."
-    else:
-        text += f" Here {way} does as well."
-    if usual.early_switches:
-        text += f" {way.capitalize()} would cut {counted(usual.early_switches, 'minimum time')} short."
-    return text
-
-
-def show_answer(schedule: Schedule) -> None:
-    """A sentence and the figures, each beside that of dispatching every step on its own."""
-    verdict = schedule.verdict
-    if schedule.plan is None:
-        st.warning(plain(verdict.message), icon=":material/block:")
-        return
-    st.markdown(sentence(schedule))
-    ours = tables.totals_figures(schedule, schedule.plan.totals, shown_system())
-    usual = tables.totals_figures(schedule, verdict.step_by_step or schedule.plan.totals, shown_system())
-    worth = "The water's worth plus" if schedule.series.load_mode else "The price of net energy less"
-    energy, water, starts, _, value, _ = ours
-    abouts = {
-        energy: "Net of what condensing units draw.",
-        water: "All that is released: units, leakage and outlet.",
-        starts: "A unit that may begin either way is not counted as starting at the first step.",
-        value: f"{worth} start and stop costs, in the money of the prices.",
-    }
-    with st.grid(len(abouts), min_column_width=150):
-        for label, about in abouts.items():
-            st.metric(
-                label,
-                f"{ours[label]:z,.0f}",
-                f"{usual_name(schedule)}: {usual[label]:z,.0f}",
-                delta_color="off",
-                delta_arrow="off",
-                help=about,
-                border=True,
-            )
-    for warning in verdict.warnings:
-        st.caption(f":material/info: {plain(warning)}")
 
 
 def show_downloads(schedule: Schedule, key: str) -> None:
@@ -102,14 +40,26 @@ def show_view(schedule: Schedule, view: str, key: str) -> None:
     elif view == "Table":
         _show_steps(schedule, key)
     else:
-        totals = tables.totals_table(schedule, shown_system())
-        show_table(totals, dict.fromkeys(totals.columns[1:], 0), alt="The totals beside step-by-step dispatch")
-        if len(switches := tables.switches_table(schedule)):
-            show_table(switches, {"Cost": 0}, alt="Each start and stop")
+        _show_commitment(schedule, key)
     verdict = schedule.verdict
     stop = "Near enough" if verdict.stopped_by == "converged" else STOPPED_BY.get(verdict.stopped_by or "", "")
     effort = [stop, f"bound {verdict.bound or 0:z,.0f}", f"gap {gap_text(verdict.gap or 0)}"]
     st.caption(" · ".join([*effort, duration(verdict.seconds or 0.0)]))
+
+
+def _show_commitment(schedule: Schedule, key: str) -> None:
+    def worded(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(Time=list(map(time_text, table["Time"])))
+
+    commitment, totals = tables.commitment_table(schedule), tables.totals_table(schedule, shown_system())
+    name = file_name(f"{schedule.scenario.plant.name} commitment {schedule.series.time[0]:%Y-%m-%d}", "csv")
+    download("Commitment table (CSV)", lambda: csv_bytes(commitment), name, CSV_TYPE, key=f"{key}.commitment")
+    show_table(worded(commitment), {}, alt="Which units are on at each step")
+    if len(switches := tables.switches_table(schedule)):
+        st.subheader("Starts and stops", anchor=False)
+        show_table(worded(switches), {"Cost": 0}, alt="Each start and stop")
+    st.subheader("Totals", anchor=False)
+    show_table(totals, dict.fromkeys(totals.columns[1:], 0), alt="The totals beside step-by-step dispatch")
 
 
 def _steps_on_show(schedule: Schedule, key: str) -> range:
@@ -177,12 +127,14 @@ def _show_steps(schedule: Schedule, key: str) -> None:
     formats: dict[str, Any] = {
         name: st.column_config.NumberColumn(format="%,.0f" if name in whole else "%,.1f") for name in table.columns[1:]
     }
+    for title, name in zip(table.columns[-units:], schedule.scenario.plant.unit_names, strict=True):
+        formats[title] = st.column_config.NumberColumn(name, width=max(62, 9 * len(name)), format="%,.1f")
     st.caption(
-        "An empty cell is a unit that is off. Tick a row to open it in Dispatch. Downloads add flows and reserves."
+        "Each unit's MW; an empty cell is off. Tick a row to open it in Dispatch. Downloads add flows and reserves."
     )
     event = st.dataframe(
         table,
-        height=600 if len(table) > 30 else "content",
+        height=table_height(table),
         hide_index=True,
         column_config=formats | {"Time": st.column_config.TextColumn(pinned=True)},
         placeholder="",

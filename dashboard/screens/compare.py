@@ -9,6 +9,7 @@ from dashboard.library.kinds import show_comparison
 from dashboard.library.links import full_link, set_query, show_link
 from dashboard.library.saving import save_button
 from dashboard.library.session import current_store
+from dashboard.library.sharing import bundle_download
 from dashboard.widgets.layout import page_heading
 from db.comparison import Comparison, Member
 from db.solving import solve_cached
@@ -27,9 +28,12 @@ def show() -> None:
     with buttons:
         with st.popover("Choose", icon=":material/checklist:", key="compare.choose"):
             show_choosers(chosen)
-        with st.popover("Share", icon=":material/share:", type="primary"):
-            show_link(full_link("compare", **chosen.query))
-            st.caption("Save the comparison to export it, or for a link that outlives these items.")
+        share = st.popover("Share", icon=":material/share:", type="primary", key="compare.share", on_change="rerun")
+        if share.open:
+            with share:
+                show_link(full_link("compare", **chosen.query))
+                bundle_download([item.id for item in chosen.items], "comparison")
+                st.caption("Save the comparison for a link that outlives these items.")
         save_button(comparison, listing(list(comparison.documents)))
     show_comparison(comparison)
 

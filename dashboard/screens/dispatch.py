@@ -16,11 +16,11 @@ from dashboard.library.inputs import suggested_name
 from dashboard.library.saving import save_button
 from dashboard.sidebar.draft import draft, shown_measures, shown_system
 from dashboard.sidebar.inputs import scenario_sidebar
-from dashboard.widgets.layout import page_heading
+from dashboard.widgets.layout import plant_heading
 
 
 def show() -> None:
-    actions = page_heading("Dispatch", draft().plant.name)
+    actions = plant_heading("Dispatch", draft().plant)
     scenario = scenario_sidebar()
     shown = shown_measures(scenario.plant)
     with st.container():

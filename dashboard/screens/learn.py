@@ -27,7 +27,7 @@ def show() -> None:
         teaching.lesson_picker(now)
         setup = now.setup()
         publish(setup)
-        with actions, st.popover("Link", icon=":material/link:", help="A link to this very set-up, to hand out."):
+        with actions, st.popover("Share", icon=":material/share:", help="A link to this very set-up, to hand out."):
             show_link(full_link(ADDRESS, **link_query(setup)))
         if now.refusal:
             show_error(f"This link cannot be opened, so another set-up is shown.\n{now.refusal}")

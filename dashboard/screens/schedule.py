@@ -11,21 +11,22 @@ from core.studies.schedule.solve import solve_schedule
 from core.wording import listing
 from dashboard.jobs import forget_job, job_for, wait_for
 from dashboard.library.saving import save_button
+from dashboard.schedule.answer import show_answer
 from dashboard.schedule.draft import ScheduleDraft, schedule_draft
 from dashboard.schedule.series_input import current_series, first_obstacle, show_series_input
 from dashboard.schedule.starts_input import is_assumed, show_starts_input
-from dashboard.schedule.view import VIEWS, show_answer, show_downloads, show_view
+from dashboard.schedule.view import VIEWS, show_downloads, show_view
 from dashboard.sidebar.draft import draft, shown_measures
 from dashboard.sidebar.inputs import scenario_sidebar
 from dashboard.text import plain
 from dashboard.widgets.errors import errors_shown
-from dashboard.widgets.layout import page_heading
+from dashboard.widgets.layout import plant_heading
 
 _SERIES, _STARTS = "Series", "Start rules"
 
 
 def show() -> None:
-    now, actions = schedule_draft(), page_heading("Schedule", draft().plant.name)
+    now, actions = schedule_draft(), plant_heading("Schedule", draft().plant)
     series, reading = current_series(now)
     if series is not None:
         draft().load_mode = series.load_mode

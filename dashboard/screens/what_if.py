@@ -15,14 +15,14 @@ from dashboard.sidebar.inputs import scenario_sidebar
 from dashboard.what_if.controls import show_controls
 from dashboard.what_if.plan import plan
 from dashboard.what_if.view import show_sweep, suggested_title
-from dashboard.widgets.layout import page_heading
+from dashboard.widgets.layout import plant_heading
 from dashboard.widgets.solver_settings import settings_from
 
 _SLOT = "what_if"
 
 
 def show() -> None:
-    actions = page_heading("What-if", draft().plant.name)
+    actions = plant_heading("What-if", draft().plant)
     scenario, now = scenario_sidebar(solver=False), plan()
     shown = shown_measures(scenario.plant)
     now.fit(scenario.plant)

@@ -9,6 +9,7 @@ import streamlit as st
 
 from core.model.conditions import RESERVE_KINDS, Conditions, Operation, Reserves, State
 from core.model.curves import invert, read
+from core.model.limits import MAX_MAGNITUDE
 from core.model.measures import POWER, Measure, Measures, System
 from core.model.plant import Plant
 from core.scenario import Scenario
@@ -97,17 +98,27 @@ def _pool_inputs(now: Draft, shown: Measures) -> None:
     elevation = Operation(plant=now.plant, **now.pool).pool
 
     def pool_input(name: str, label: str, value: float, measure: Measure, ends: tuple[float, float]) -> None:
-        about = f"{Operation.model_fields[name].description} From {measure.number(ends[0])} to {measure.text(ends[1])}."
+        allowed = f"{measure.number(ends[0])} to {measure.text(ends[1])}"
+
+        # A widget with limits would only turn red, and leave the last answer looking current.
+        def edit(typed: float) -> None:
+            nearest = min(max(typed, ends[0]), ends[1])
+            if measure.number(nearest) == measure.number(typed):
+                now.pool = {name: nearest}
+            else:
+                refusal = f"{label} must be from {allowed}, not {measure.number(typed)}."
+                st.toast(f"{refusal} It stays at {measure.text(value)}.", icon=":material/error:", duration="long")
+
         quantity_input(
             label,
             value,
-            lambda edited: setattr(now, "pool", {name: edited}),
+            edit,
             key=name,
             measure=measure,
-            within=ends,
+            within=(-MAX_MAGNITUDE, MAX_MAGNITUDE),
             step=_round_step(measure.shown(ends[1] - ends[0])),
             format=f"%.{measure.digits}f",
-            help=about,
+            help=f"{Operation.model_fields[name].description} From {allowed}.",
         )
 
     pool_input("elevation", "Pool elevation", elevation, shown.length, (lowest, highest))

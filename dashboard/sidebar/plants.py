@@ -26,6 +26,7 @@ def plant_picker(now: Draft) -> None:
         names[item.id] = f"{item.name} ({item.saved:%d %b %Y %H:%M:%S})" if repeated else item.name
     chosen = key_of(now.plant, saved) or _LOOSE_COPY
     if chosen == _LOOSE_COPY:
-        names[chosen] = f"{now.plant.name} (copy)"
-    about = f"{counted(len(now.plant.units), 'unit')}. {plain(now.plant.notes)}"
+        names[chosen] = f"{now.plant.name} (not saved)"
+    sizes = ", ".join(f"{names[name]}: {len(builtin_plant(name).units)}" for name in BUILTIN_PLANTS)
+    about = f"{counted(len(now.plant.units), 'unit')}. {plain(now.plant.notes)}\n\nUnits of built-in plants. {sizes}."
     bound(st.selectbox, "Plant", chosen, _pick, key="plant", options=list(names), format_func=names.get, help=about)

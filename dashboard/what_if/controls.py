@@ -29,6 +29,7 @@ def show_controls(now: Plan, scenario: Scenario, shown: Measures) -> None:
             about = "Back to ranges that suit the plant."
             st.button("Reset", icon=":material/undo:", type="tertiary", help=about, on_click=now.forget, args=(edited,))
         st.space("stretch")
+        st.container(height=38, border=False, width="content", vertical_alignment="center").caption("Solver")
         choice_input(
             "Solver",
             now.algorithm,

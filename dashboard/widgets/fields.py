@@ -13,14 +13,15 @@ import streamlit as st
 from core.model.base import Choice, Model, Range
 from core.model.limits import MAX_MAGNITUDE
 from core.model.measures import Measure
+from dashboard.navigation import just_arrived
 
 OnEdit = Callable[[Any], None]
 _AS_IT_IS = Measure("", 0)
 
 
 def bound(widget: Callable[..., Any], label: str, value: Any, on_edit: OnEdit, /, *, key: str, **options: Any) -> None:
-    """Draw any input widget with `value` in it."""
-    if key not in st.session_state or st.session_state[key] != value:
+    """Draw any input widget with `value` in it. One that another page has elsewhere must be told it again."""
+    if key not in st.session_state or st.session_state[key] != value or just_arrived():
         st.session_state[key] = value
     widget(label, key=key, on_change=lambda: on_edit(st.session_state[key]), **options)
 

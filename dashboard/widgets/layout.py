@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from core.model.plant import Plant
 from dashboard.text import plain
 
 
@@ -16,10 +17,20 @@ class Figure(NamedTuple):
     help: str | None = None
 
 
-def page_heading(title: str, subtitle: str = "") -> DeltaGenerator:
+def assumed_badge(plant: Plant) -> str:
+    """Markdown, or nothing."""
+    return ":orange-badge[:material/warning: Assumed figures]" if "assumed" in plant.notes.lower() else ""
+
+
+def plant_heading(title: str, plant: Plant) -> DeltaGenerator:
+    return page_heading(title, plant.name, assumed_badge(plant))
+
+
+def page_heading(title: str, subtitle: str = "", badge: str = "") -> DeltaGenerator:
     """The title row. Returns the place, at its right, for the page's own buttons such as Save."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.title(f"{title} &ensp;:gray[:small[{plain(subtitle)}]]" if subtitle else title, anchor=False)
+        beside = f" &ensp;:small[:gray[{plain(subtitle)}] {badge}]" if subtitle else ""
+        st.title(title + beside, anchor=False)
         return st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content")
 
 
@@ -35,5 +46,8 @@ def show_table(table: pd.DataFrame, digits: Mapping[str, int], *, alt: str) -> N
     config = {
         name: st.column_config.NumberColumn(format=f"%,.{count}f", alignment="right") for name, count in digits.items()
     }
-    height: Literal["content"] | int = "content" if len(table) <= 30 else 600
-    st.dataframe(table, hide_index=True, column_config=config, placeholder="", height=height, alt=alt)
+    st.dataframe(table, "content", table_height(table), hide_index=True, column_config=config, placeholder="", alt=alt)
+
+
+def table_height(table: pd.DataFrame) -> Literal["content"] | int:
+    return "content" if len(table) <= 30 else 600

@@ -22,7 +22,7 @@ def experiment(
     source: Annotated[str, typer.Argument(metavar="NAME|FILE", help=_SOURCES)],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print a row a trial, and nothing else.")] = False,
     no_save: NoSave = False,
-    trials: Annotated[int | None, typer.Option(help="Trials an arm, in place of the design's.")] = None,
+    trials: Annotated[int | None, typer.Option(help="Trials per arm, in place of the design's.")] = None,
     seed: Annotated[int | None, typer.Option(help="The base seed, in place of the design's.")] = None,
     workers: Annotated[int | None, typer.Option(help="Threads to use; by default one a core.")] = None,
     scheduler: Annotated[str | None, typer.Option(help="Run on the Dask cluster at this address.")] = None,

@@ -13,7 +13,7 @@ def test_release_condenser_and_solver_give_the_right_figures(app):
     expect(app.figure("Head")).to_have_text("230.00 ft")
     # 10,000 cfs is 826.45 acre-ft an hour.
     expect(app.figure("Water per MWh")).to_have_text("4.82 acre-ft")
-    app.shows("DE found the optimum").shows("Best so far")
+    app.shows("Differential evolution found the optimum").shows("Best so far")
 
     app.fill("Release (cfs)", 7500)
     expect(app.figure("Net generation")).to_have_text("139.83 MW")
@@ -21,7 +21,7 @@ def test_release_condenser_and_solver_give_the_right_figures(app):
 
     app.click("Unit states").choose("Unit 2", "Condensing").choose("Solver", "PSO")
     expect(app.figure("Net generation")).to_have_text("162.15 MW")
-    app.shows("PSO found the optimum").shows("Unit 2 is condensing, which costs 9.16 MW")
+    app.shows("The particle swarm found the optimum").shows("Unit 2 is condensing, which costs 9.16 MW")
 
     app.choose("Solver", "Exact").shows("This is the proven optimum")
     expect(app.figure("Gap to optimum")).to_have_text("0 %")
@@ -46,14 +46,19 @@ def test_a_binding_zone_is_explained_and_all_solvers_compare(app):
     app.fill("Unit 2 (cfs)", 4500).shows("Unit 2 is in a rough zone")
 
 
-def test_elevation_and_volume_follow_each_other_and_si_changes_only_the_display(app):
+def test_elevation_and_volume_follow_each_other_and_si_changes_only_the_display_and_outlives_a_refresh(app):
     app.open().fill("Reservoir volume (acre-ft)", 240_796)
     expect(app.field("Pool elevation (ft)")).to_have_value("1808.19")
     app.fill("Pool elevation (ft)", 2008.19)
     expect(app.field("Reservoir volume (acre-ft)")).to_have_value("640010")
-    app.click("SI (m, m³/s)")
+    app.fill("Pool elevation (ft)", 2100)
+    expect(app.page.get_by_test_id("stToast")).to_contain_text("must be from 1,808.19 to 2,008.19 ft, not 2,100.00")
+    expect(app.field("Pool elevation (ft)")).to_have_value("2008.19")
+    app.click("SI (m, m³/s)").open()
     expect(app.field("Release (m³/s)")).to_have_value("283.2")
     expect(app.figure("Head")).to_have_text("70.11 m")
+    # 283.17 m³/s for an hour, over 171.308 MWh.
+    expect(app.figure("Water per MWh")).to_have_text("5,951 m³")
     expect(app.figure("Net generation")).to_have_text("171.31 MW")
 
 

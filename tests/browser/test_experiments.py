@@ -19,10 +19,10 @@ def load_design(app, design):
 
 
 def test_one_click_repeats_all_seven_studies(app):
-    app.open("/experiments").fill("Trials an arm", 3).click("Repeat the whole report").shows("All seven")
+    app.open("/experiments").fill("Trials per arm", 3).click("Repeat the whole report").shows("All seven")
     for name in REPORT_STUDIES:
         card = app.page.locator(f".st-key-study-{name}")
-        expect(card).to_contain_text("3 trials an arm")
+        expect(card).to_contain_text("3 trials per arm")
         expect(card.get_by_text(re.compile("Holds|Does not hold|Unclear"))).to_have_count(len(PRESETS[name].findings))
     app.settle().page.locator(".st-key-study-convergence").get_by_text("Open").click()
     app.shows("No clear winner").shows("Beside the report")
@@ -39,7 +39,7 @@ def test_one_click_repeats_all_seven_studies(app):
 
 
 def test_a_copy_is_edited_and_compared_with_its_original(app):
-    app.open("/experiments").tab("Build your own").fill("Trials an arm", 4).click("Run experiment").shows(
+    app.open("/experiments").tab("Build your own").fill("Trials per arm", 4).click("Run experiment").shows(
         "seeds 1 to 4"
     )
     app.settle().click("Edit a copy").fill("Name", "<b>Again</b>").fill("Base seed", 90)

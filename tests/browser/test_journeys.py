@@ -65,7 +65,7 @@ def test_an_engineer_studies_their_own_plant_and_a_colleague_reads_it_on_a_phone
 def test_a_researcher_compares_two_strategies_exports_and_repeats_a_trial(app, capsys):
     app.open().go_to("Experiments").tab("Build your own").choose("Plant", "Hoover (illustrative)")
     app.choose("Vary", "DE: Strategy").main.get_by_text("Rand1", exact=True).first.click()
-    app.shows("2 arms").fill("Trials an arm", 12).click("Run experiment").shows("2 arms × 12 trials, seeds 1 to 12")
+    app.shows("2 arms").fill("Trials per arm", 12).click("Run experiment").shows("2 arms × 12 trials, seeds 1 to 12")
     app.shows(re.compile("SelfAdapt (won|wins)"))
     trials = list(csv.DictReader(io.StringIO(app.tab("Export").download("Trials (CSV)").decode())))
     assert {trial["arm"] for trial in trials} == {"Rand1", "SelfAdapt"}

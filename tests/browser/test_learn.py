@@ -94,7 +94,7 @@ def test_a_race_is_aligned_by_evaluations_and_its_link_opens_the_same_race(app, 
     app.click("Race a rival").fill("Seed", 5)
     app.sidebar.get_by_text("ABCO", exact=True).last.click()
     expect(page.locator(".map strong").last).to_have_text("ABCO")
-    app.settle().click("Link")
+    app.settle().click("Share")
     link = page.get_by_test_id("stCode").inner_text()
     assert link == page.url and "seed=5" in link
 

@@ -41,7 +41,7 @@ def exported(app):
     return plant
 
 
-def test_import_edit_save_and_meet_a_load(app):
+def test_import_edit_save_and_meet_a_load(app, visit, server):
     upload(app.open("/plants"), "Cedar Falls.xlsx", engineers_sheet())
     expect(app.page.get_by_role("dialog")).to_contain_text("Units (3)")
     app.fill("Lowest pool (ft)", 1150).fill("Highest pool (ft)", 1200).fill("Tailwater (ft)", 1000)
@@ -57,18 +57,18 @@ def test_import_edit_save_and_meet_a_load(app):
     flow = 30 / (62.4 / 550 * 0.746 / 1000 * 200 * 0.95)
     app.shows(f"{flow:,.0f} cfs").shows("Big one")
 
-    # A new session finds it in the store.
-    app.open("/plants").choose("Plant", "Cedar Falls").shows("3 units")
+    app = visit(server).open("/plants").choose("Plant", "Cedar Falls").shows("3 units")
     app.click("Delete").shows("Deleted").click("Undo").choose("Plant", "Cedar Falls").shows("3 units")
 
 
 def test_edits_outlast_a_fault_another_page_and_the_other_system(app):
-    app.open("/plants").shows("Assumed figures")
+    app.open().choose("Plant", "Glen Canyon (illustrative)").go_to("Plants").shows("Assumed figures")
+    expect(app.page.get_by_role("radio", name="US (ft, cfs)")).to_be_checked()
     expect(app.main.get_by_test_id("stVegaLiteChart")).to_have_count(2)
     app.type_in_cell(grid(app, "units"), 1, MIN_FLOW, 700)
     app.type_in_cell(grid(app, "units"), 0, NAME, "Unit 2")
     app.shows("Units, row 2, column Unit").shows("is a duplicate")
-    app.go_to("Runs").go_to("Plants").shows("is a duplicate")
+    app.go_to("Runs").go_to("Plants").shows("is a duplicate").open("/plants").shows("is a duplicate")
     app.type_in_cell(grid(app, "units"), 0, NAME, "=1+1")
     app.click("SI (m, m³/s)")
     app.type_in_cell(grid(app, "units"), 2, MIN_FLOW, 20)

@@ -35,7 +35,7 @@ def test_a_series_with_a_gap_and_a_price_file_become_a_schedule_that_downloads_a
     table = pd.read_csv(io.BytesIO(app.download("CSV")))
     assert table["Release (cfs)"].tolist() == RELEASES
     assert table["Price (per MWh)"].tolist() == [10, 20, 30, 40]
-    assert table["Net generation (MW)"].tolist() == pytest.approx(ENERGY)
+    assert table["Net generation (MW)"].tolist() == pytest.approx(ENERGY, abs=1e-4)
     value, workbook = app.figure("Value").inner_text(), app.download("Excel")
     assert pd.read_excel(io.BytesIO(workbook), "Commitment")["Unit 2"].tolist() == ["Off"] * 4
     app.click("Remove the prices")

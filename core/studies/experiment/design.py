@@ -43,7 +43,7 @@ class Design(Model):
     vary: dict[str, Annotated[tuple[Any, ...], Field(min_length=1, max_length=MAX_ARMS)]] = Field(default_factory=dict)
     """From a key such as `release` or `solver.strategy` to its values."""
     trials: Annotated[int, Range(1, MAX_TRIALS)] = Field(
-        50, title="Trials an arm", description="More trials can tell closer arms apart."
+        50, title="Trials per arm", description="More trials can tell closer arms apart."
     )
     seed: Annotated[int, Range(0, MAX_SEED - MAX_TRIALS)] = Field(
         1, title="Base seed", description="Every arm runs this seed and those that follow it, one a trial."

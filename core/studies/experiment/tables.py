@@ -54,6 +54,7 @@ def overview_table(analysis: Analysis) -> pd.DataFrame:
         {
             "Arm": sample.name,
             "Success (%)": 100 * sample.success_rate,
+            "Median evaluations to target": _median_to_target(sample),
             "Expected evaluations": expected_evaluations(sample, analysis.design.target),
             **{
                 f"Median {_in_sentence(measure.heading)}": measure.scale * np.median(sample.shown(measure))
@@ -63,6 +64,11 @@ def overview_table(analysis: Analysis) -> pd.DataFrame:
         for sample in analysis.ranked
     ]
     return pd.DataFrame(rows)
+
+
+def _median_to_target(sample: Sample) -> float:
+    hits = sample.first_hits(sample.design.target)[sample.succeeded]
+    return float(np.median(hits)) if len(hits) else np.nan
 
 
 def summary_table(samples: Sequence[Sample], measure: Measure) -> pd.DataFrame:

@@ -121,7 +121,7 @@ LESSONS = {
             "population makes it rarer."
         ),
         query="landscape=alpine&algorithm=de&strategy=best1&f=0.6&cr=0.9&population=16",
-        change="vs=de&vs.strategy=rand1&vs.cr=0.9",
+        change="vs=de&vs.strategy=rand1&vs.f=0.6&vs.cr=0.9",
         telling=_only_the_rival_escapes,
         seed_rule="Best1 settles on a lower hill and Rand1 does not",
     ),

@@ -1,14 +1,17 @@
 """A schedule as tables, for the page, the terminal and export. The first begins with the series, and so reads back."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from core.files.series import series_table
 from core.model.conditions import RESERVE_KINDS, Reserves, State
 from core.model.measures import System, measures
-from core.model.series import time_text
 from core.studies.schedule.result import Plan, Schedule, Totals
 from core.studies.schedule.spells import Spells
+
+_DIGITS = 4
 
 
 def planned(schedule: Schedule) -> Plan:
@@ -37,7 +40,7 @@ def steps_table(schedule: Schedule, shown: System | None = None) -> pd.DataFrame
     columns |= {flow.title(name.capitalize()): flow.shown(plan.column(name)) for name in ("outlet", "leakage")}
     columns[length.title("Gross head")] = length.shown(plan.column("head"))
     columns |= {f"{Reserves.model_fields[kind].title} (MW)": plan.held(kind) for kind in RESERVE_KINDS}
-    return pd.concat([series_table(series, plant.system, shown), pd.DataFrame(columns)], axis=1)
+    return pd.concat([series_table(series, plant.system, shown), pd.DataFrame(columns).round(_DIGITS)], axis=1)
 
 
 def _titles(schedule: Schedule) -> list[str]:
@@ -50,7 +53,7 @@ def _titles(schedule: Schedule) -> list[str]:
 
 def commitment_table(schedule: Schedule) -> pd.DataFrame:
     """What each unit does at each step, in words."""
-    scenario, columns = schedule.scenario, {"Time": list(map(time_text, schedule.series.time))}
+    scenario, columns = schedule.scenario, dict[str, Any](Time=list(schedule.series.time))
     runs = zip(scenario.plant.unit_names, _titles(schedule), planned(schedule).running.T, strict=True)
     for name, title, running in runs:
         state = scenario.state_of(name)
@@ -64,7 +67,7 @@ def switches_table(schedule: Schedule) -> pd.DataFrame:
     for step, index in np.argwhere(switches).tolist():
         unit, starts = schedule.scenario.plant.units[index], switches[step, index] > 0
         order, cost = ("Start", unit.start_cost) if starts else ("Stop", unit.stop_cost)
-        rows.append((time_text(schedule.series.time[step]), unit.name, order, cost))
+        rows.append((schedule.series.time[step], unit.name, order, cost))
     return pd.DataFrame(rows, columns=["Time", "Unit", "Order", "Cost"])
 
 
@@ -91,7 +94,7 @@ def totals_table(schedule: Schedule, shown: System | None = None) -> pd.DataFram
     if (usual := schedule.verdict.step_by_step) is not None:
         table[usual_name(schedule)] = list(totals_figures(schedule, usual, shown).values())
         table["Difference"] = table["Schedule"] - table[usual_name(schedule)]
-    return table
+    return table.round(2)
 
 
 def sheets(schedule: Schedule, shown: System | None = None) -> dict[str, pd.DataFrame]:

@@ -93,6 +93,6 @@ def python_for(scenario: Scenario) -> str:
         f"import tailrace\n\nscenario = {written}\n"
         "result = tailrace.solve(scenario)\n"
         "print(result.net_mw, result.release, result.evaluations)\n"
-        'print(f"gap {result.gap:.6%}" if result.gap is not None else result.message)\n'
+        "print(result.gap)  # a fraction, where the page shows per cent\n"
         "history = tailrace.history(scenario)  # a row an iteration"
     )

@@ -31,7 +31,7 @@ _TITLES = {
     },
     "load": {
         _EXACT: r"^load$",
-        _POSSIBLE: r"\b(load|demand|carga)\b",
+        _POSSIBLE: r"\b(load|carga)\b|demand",
         _FAINT: r"\b(generation|power|output|energy|target|schedule)\b",
     },
     "elevation": {
@@ -45,6 +45,8 @@ _NEVER = {
     "load": r"release|flow|price|reserve",
     "elevation": r"tail|storage|volume",
 }
+_ABOUT_VALUES = re.compile(r"\b(type|code|flag|quality|qualifier|status|id)$")
+_ABOUT_THE_RECORD = re.compile(r"modif|updat|creat|issue|publish|retriev|revis")
 _KINDS = {
     "release": ("flow", "volume"),
     "load": ("power", "energy"),
@@ -58,6 +60,9 @@ _USGS_PARAMETERS = {
     "62614": ("pool elevation", "ft"),
     "62615": ("pool elevation", "ft"),
 }
+_USGS_TITLE = re.compile(
+    rf"(?:.* )?({'|'.join(_USGS_PARAMETERS)})(?: (?P<extreme>0000[12]|m(?:ax|in)\w*)| \d{{5}}| mean| inst)?"
+)
 _NOUNS = {"hour": "hour of the day", "zone": "time zone", "elevation": "pool elevation"}
 
 
@@ -100,9 +105,10 @@ def choose_columns(table: Table, inquiry: Inquiry, *, prices_only: bool) -> dict
             chosen[role] = column
 
     dated = time_columns(table)
+    best = _best_times(table, dated)
     if len(dated) > 1 and "time" not in inquiry.choices:
-        inquiry.note(f"Of {len(dated)} columns with dates, {quote(_best_times(table, dated)[0].title)} is used.")
-    guess("time", _best_times(table, dated) or columns, needed=True, sure=bool(dated))
+        inquiry.note(f"Of {len(dated)} columns with dates, {quote(best[0].title)} is used.")
+    guess("time", best or columns, needed=True, sure=bool(dated))
     if "time" in chosen and not _has_clock(table, chosen["time"]):
         clocks = free(clock_of)
         hours = [column for column in free(lambda cell: re.search(r"\d", cell_text(cell))) if _is_hour(column)]
@@ -123,7 +129,12 @@ def choose_columns(table: Table, inquiry: Inquiry, *, prices_only: bool) -> dict
         guess("price", named or fractional or numeric(), needed=True, sure=True)
         return {role: column for role, column in chosen.items() if role not in ("release", "load", "elevation")}
     for role in ("price", "elevation"):
-        guess(role, [column for column in numeric() if _rank(role, column)])
+        # Text under the title Price is a fault to name: passing over it would put the default price in its place.
+        titled = [column for column in columns if _rank(role, column) == _EXACT and column not in chosen.values()]
+        written_in = [column for column in titled if _holds(table, column, cell_text, 0)]
+        guess(role, [column for column in numeric() if _rank(role, column)] or written_in)
+        if titled and not written_in and role not in inquiry.choices:
+            inquiry.note(f"{quote(titled[0].title)} is empty, and is left out.")
     if mode := _mode(chosen, targets(), inquiry):
         chosen.pop("load" if mode == "release" else "release", None)
         guess(mode, [column for column in targets() if _rank(mode, column)] or targets(), needed=True)
@@ -132,6 +143,8 @@ def choose_columns(table: Table, inquiry: Inquiry, *, prices_only: bool) -> dict
 
 def _rank(role: str, column: Column) -> int:
     if re.search(_NEVER.get(role, "$^"), column.words or " "):
+        return 0
+    if role in _KINDS and _ABOUT_VALUES.search(column.words):
         return 0
     if column.unit and role in _KINDS and column.unit.kind not in _KINDS[role]:
         return 0
@@ -149,10 +162,8 @@ def _is_fractional(cell: Cell) -> bool:
 
 
 def _holds(table: Table, column: Column, test: Callable[[Cell], object], share: float = 0.5) -> bool:
-    """Whether more than that share of a sample of its cells pass. Footnotes, with one or two cells, do not count."""
-    rows = table.rows[:20] + table.rows[20 :: len(table.rows) // 40 + 1]
-    rows = [row for row in rows if any(map(is_number, row.cells[:50]))] or rows
-    cells = [cell for row in rows if (cell := row.at(column.index)) is not None]
+    """Whether more than that share of a sample of its cells pass."""
+    cells = [cell for row in table.sample if (cell := row.at(column.index)) is not None]
     return sum(bool(test(cell)) for cell in cells) >= max(share * len(cells), 1)
 
 
@@ -164,8 +175,12 @@ def _has_clock(table: Table, column: Column) -> bool:
 
 
 def _best_times(table: Table, columns: list[Column]) -> list[Column]:
-    """Of several columns of times: one with the time of day, and a step's start before its end."""
-    return sorted(columns, key=lambda column: (not _has_clock(table, column), marks_end(column)))[:1]
+    """Of several columns of times: not when the row was written, one with the time of day, a start before an end."""
+
+    def demerits(column: Column) -> tuple[bool, ...]:
+        return bool(_ABOUT_THE_RECORD.search(column.words)), not _has_clock(table, column), marks_end(column)
+
+    return sorted(columns, key=demerits)[:1]
 
 
 def marks_end(column: Column) -> bool:
@@ -174,9 +189,9 @@ def marks_end(column: Column) -> bool:
 
 def _described(column: Column, table: Table) -> Column:
     """USGS and Reclamation title a column with a code, which a standard or the preamble explains."""
-    if (code := re.fullmatch(r"\w+?_(\d{5})(_\d{5})?", column.title)) and code[1] in _USGS_PARAMETERS:
+    if code := _USGS_TITLE.fullmatch(column.words):
         words, unit = _USGS_PARAMETERS[code[1]]
-        return replace(column, words=words, unit=SYMBOLS[unit])
+        return replace(column, words=f"max {words}" if code["extreme"] else words, unit=SYMBOLS[unit])
     if code := re.fullmatch(r"SDI_(\d+)", column.title, re.IGNORECASE):
         preamble = ",".join(cell_text(cell) for row in table.sheet.comments[:100] for cell in row.cells)
         if meaning := re.search(rf"([\w ]{{1,60}})\(SDID? ?= ?{code[1]}\)", preamble):

@@ -14,6 +14,7 @@ import numpy as np
 
 from core.files.doubts import Doubt, Inquiry, Unsettled, Way, open_doubts_text
 from core.files.series.columns import ROLES, choose_columns, is_known, time_columns
+from core.files.series.date_parts import with_parts_joined
 from core.files.series.prices import overlaps, price_each_step
 from core.files.series.stamps import read_times, titled_zone
 from core.files.series.steps import Step, Steps, evenly_spaced, in_order
@@ -23,6 +24,7 @@ from core.files.tables.table import Column, Table, find_table, read_sheets
 from core.files.tables.times import DAY
 from core.model.base import unknown
 from core.model.errors import InputError, quote
+from core.model.limits import MAX_STEPS
 from core.model.measures import System
 from core.model.series import HOUR, VALUE_COLUMNS, Series, between, duration_text, time_text
 
@@ -128,7 +130,7 @@ def _table(content: bytes, inquiry: Inquiry) -> Table:
     tables = []
     for sheet in read_sheets(content):
         if (table := find_table(sheet, is_known)) and table.rows:
-            tables.append(table)
+            tables.append(table := with_parts_joined(table))
             if len(table.rows) > _LONG_SHEET and wanted in (None, sheet.name) and time_columns(table):
                 if sheet.name:
                     inquiry.note(f"The series is read from sheet {quote(sheet.name)}; later sheets are not opened.")
@@ -167,8 +169,17 @@ def _step_length(steps: Steps, reading: Reading) -> timedelta:
     return timedelta(minutes=int(reading.inquiry.insist("step", message, ways, likely=str(likely // HOUR * 60))))
 
 
+def _refuse_far_too_many_times(reading: Reading) -> None:
+    """At once, before any time is read. Near the limit, notes and totals could tip it, so the steps decide."""
+    places = [reading.roles[role].index for role in ("time", "hour") if role in reading.roles]
+    times = len({tuple(map(row.at, places)) for row in reading.table.rows})
+    if times > 1.1 * MAX_STEPS:
+        reading.inquiry.insist("step", f"The series has {times:,} times, more than the limit of {MAX_STEPS:,} steps.")
+
+
 def _series(reading: Reading, system: System) -> Series:
     inquiry = reading.inquiry
+    _refuse_far_too_many_times(reading)
     even = evenly_spaced(_steps(reading), inquiry)
     length = _step_length(even, reading)
     rows = [step.row for step in even.steps if step.row]

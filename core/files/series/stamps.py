@@ -31,7 +31,7 @@ def read_times(table: Table, columns: dict[str, Column], inquiry: Inquiry) -> li
     """The rows that are steps, in the file's order."""
     rows, stamps = _dated_rows(table, columns, inquiry)
     table.check_widths(rows, inquiry)
-    clocks = [stamp.clock or timedelta() for stamp in stamps]
+    clocks = _without_drift([stamp.clock or timedelta() for stamp in stamps], inquiry)
     times = [stamp.day + clock for stamp, clock in zip(stamps, clocks, strict=True)]
     step = usual_step(times) or (DAY if stamps[0].clock is None else HOUR)
     if _marks_ends(columns, rows, clocks, step, inquiry):
@@ -48,6 +48,15 @@ def read_times(table: Table, columns: dict[str, Column], inquiry: Inquiry) -> li
         inquiry.note("The steps are calendar days, so their UTC offsets are left out and each counts as 24 hours.")
         zones = [None] * len(rows)
     return [Timed(time.replace(tzinfo=zone), row) for time, zone, row in zip(times, zones, rows, strict=True)]
+
+
+def _without_drift(clocks: list[timedelta], inquiry: Inquiry) -> list[timedelta]:
+    """Times filled down a spreadsheet drift, so that 01:00 comes to be saved as 00:59:59."""
+    seconds = {clock.seconds % 60 for clock in clocks}
+    if len(seconds) == 1 or not seconds <= {59, 0, 1}:
+        return clocks
+    inquiry.note("Times that are a second off are rounded to the minute.")
+    return [timedelta(minutes=round(clock.total_seconds() / 60)) for clock in clocks]
 
 
 def titled_zone(columns: dict[str, Column]) -> timezone | None:
@@ -112,6 +121,8 @@ def _stamps(table: Table, columns: dict[str, Column], inquiry: Inquiry) -> list[
         for order, stamps in readings.items()
     ]
     even = [order for order, stamps in readings.items() if _has_equal_steps(stamps)]
+    if any(map(_is_twelve_months, readings.values())):
+        even = []
     message = (
         f"The dates in {rows_text(rows)}, such as {quote(cell_text(cells[first]))}, "
         f"can be read {listing([ORDERS[order] for order in readings], 'or')}"
@@ -125,6 +136,12 @@ def _has_equal_steps(stamps: list[Stamp | None]) -> bool:
     step = usual_step(times) or HOUR
     uneven = sum(later - earlier != step for earlier, later in pairwise(times))
     return step <= DAY and uneven <= len(skipped_hours(times, step))
+
+
+def _is_twelve_months(stamps: list[Stamp | None]) -> bool:
+    """A year of monthly figures, read the other way round, passes for the first twelve days of January."""
+    days = [stamp.day for stamp in stamps if stamp]
+    return sorted((day.month, day.day) for day in days) == [(month, 1) for month in range(1, 13)]
 
 
 def _stamp(row: Row, columns: dict[str, Column], order: str) -> Stamp | None:
@@ -150,6 +167,8 @@ def _hour(cell: Cell) -> tuple[timedelta, timezone | None] | None:
         return timedelta(minutes=round(cell * 1440)), None
     if match := _NUMBERED_HOUR.fullmatch(cell_text(cell)):
         return timedelta(hours=int(match[1] or match[2]), minutes=int(match[3] or 0)), None
+    if (number := written(cell)) and number.value() in range(26):
+        return timedelta(hours=number.value()), None
     return clock_of(cell)
 
 

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 
 from core.files.doubts import Inquiry, Way, listing, rows_text
+from core.files.series.stated_units import row_units, unit_above, unit_column
 from core.files.series.steps import FILLS
 from core.files.tables.sheet import Row, cell_text
 from core.files.tables.table import Column, Table
@@ -34,6 +36,12 @@ def read_values(
     """The usable values, NaN elsewhere; and the same with markers such as -999 taken at face value."""
     numbers = table.numbers(column, rows, inquiry)
     units = [number[1] if number and number[1] and number[1].kind != "money" else None for number in numbers]
+    if column.unit is None:
+        kinds = (SYMBOLS[_UNITS[role][0]].kind, _PER_STEP.get(role))
+        units = [own or beside for own, beside in zip(units, row_units(table, rows, kinds), strict=True)]
+        bare = next((row for row, number, unit in zip(rows, numbers, units, strict=True) if number and not unit), None)
+        stated = unit_above(table, column, kinds) if bare and f"{role}-unit" not in inquiry.choices else None
+        column = replace(column, unit=stated, strange_unit=column.strange_unit or _unit_beside(column, table, bare))
     unlabelled = any(number and not unit for number, unit in zip(numbers, units, strict=True))
     factors = {unit: _factor(role, column, unit, step, system, inquiry) for unit in set(units) if unit}
     usual = (
@@ -45,6 +53,12 @@ def read_values(
     lowest = 0 if role in _PER_STEP else -MAX_MAGNITUDE
     values[(values < lowest) | (values > MAX_MAGNITUDE)] = np.nan
     return np.where(np.isin(raw, _MARKERS), np.nan, values), values
+
+
+def _unit_beside(column: Column, table: Table, row: Row | None) -> str | None:
+    """A column of units is surely about a column titled just Value, even where its unit does not fit."""
+    beside = unit_column(table)
+    return cell_text(row.at(beside.index)) or None if row and beside and column.words in ("value", "result") else None
 
 
 def _column_unit(role: str, column: Column, system: System, inquiry: Inquiry) -> Symbol:

@@ -9,6 +9,7 @@ from core.files.guard import unguarded
 from core.files.tables.numbers import is_number
 from core.files.tables.sheet import MAX_CELLS, MAX_ROWS, Allowance, Sheet
 from core.files.tables.times import is_time
+from core.files.tables.units import symbol_of
 from core.files.text import decode
 from core.model.errors import InputError
 
@@ -16,6 +17,7 @@ _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 300
 _COMMENT = re.compile(r"#(?:\s|$|[#=-])|```")
 _RDB_FORMAT = re.compile(r"\d*[sdn]", re.IGNORECASE)
+_QUOTED = re.compile(r'"((?:[^"]++|"")*+)"')
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -25,6 +27,7 @@ def read_delimited(content: bytes) -> Sheet:
     if max(text.count("\n"), text.count("\r")) > 3 * MAX_ROWS:
         raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows")
     lines = io.StringIO(text.replace("\r\r\n", "\n").replace("\0", ""), newline="").readlines()
+    lines = _unwrapped(lines)
     if declared := re.fullmatch(r'"?sep=([\t;|,:~ ])"?[\r\n]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], "\n"
     else:
@@ -35,7 +38,7 @@ def read_delimited(content: bytes) -> Sheet:
     sheet, allowance = Sheet(separator=separator, code_page=code_page), Allowance()
     for number, fields, is_comment in _records(lines, separator):
         is_widths = len(sheet.rows) == 1 and all(map(_RDB_FORMAT.fullmatch, fields))
-        if not is_widths and (row := allowance.row(number, map(unguarded, fields))):
+        if not is_widths and (row := allowance.row(number, map(_bare, fields))):
             (sheet.comments if is_comment else sheet.rows).append(row)
     return sheet
 
@@ -46,8 +49,23 @@ def _refuse_other_formats(text: str) -> None:
         raise InputError("the file is empty")
     if start.startswith("%PDF") or len(_BINARY.findall(start)) > 3 + len(start) / 20:
         raise InputError("this is not a table: give a CSV, TSV, RDB or Excel (.xlsx) file")
+    if re.match(r'(\[\s*)?\{\s*"', start):
+        raise InputError("this is JSON, not a table: give a CSV, TSV, RDB or Excel (.xlsx) file")
     if re.match(r"<(!doctype|html|table|\?xml)", start, re.IGNORECASE):
         raise InputError("this is a web page or XML, not a table: open it in a spreadsheet and save it as CSV or .xlsx")
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet that opened the file as one column saves each whole line in quotation marks."""
+    sample = [line.strip() for line in lines[:_SAMPLE_LINES] if line.strip() and not _COMMENT.match(line)]
+    if len(sample) < 2 or not all(map(_QUOTED.fullmatch, sample)):
+        return lines
+    return [f"{m[1]}\n".replace('""', '"') if (m := _QUOTED.fullmatch(line.strip())) else line for line in lines]
+
+
+def _bare(field: str) -> str:
+    """Some programs write ="007" to keep a spreadsheet from changing a value."""
+    return field[2:-1] if field.startswith('="') and field.endswith('"') and field.count('"') == 2 else unguarded(field)
 
 
 def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str], bool]]:
@@ -80,7 +98,17 @@ def _record(lines: list[str], start: int, separator: str) -> tuple[list[str], in
         ended = True
     if ended:
         raise InputError(f'row {start + 1}: a quotation mark (") opens a cell that never ends, or is far too long')
-    return fields, reader.line_num
+    return _with_units_attached(fields) if separator == " " else fields, reader.line_num
+
+
+def _with_units_attached(fields: list[str]) -> list[str]:
+    """Where spaces part the cells, `Flow (cfs)` is still one."""
+    cells: list[str] = []
+    for field in fields:
+        if cells and field.startswith(("(", "[")) and symbol_of(field):
+            field = f"{cells.pop()[:200]} {field}"
+        cells.append(field)
+    return cells
 
 
 def _separator(lines: list[str]) -> str:

@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from core.files.doubts import Inquiry, Way, rows_text
 from core.files.tables.delimited import read_delimited
 from core.files.tables.numbers import Written, is_number, marks_shown, written
 from core.files.tables.sheet import Row, Sheet, cell_text, column_letter, words_of
-from core.files.tables.times import is_time, zone_of
+from core.files.tables.times import clock_of, is_time, zone_of
 from core.files.tables.units import Symbol, split_unit, symbol_of
 from core.files.tables.workbook import read_workbook
 from core.files.text import check_size
@@ -70,6 +70,12 @@ class Table:
         return inquiry.insist("decimal", message, ways, rows, "point" if between_commas else None)
 
     @cached_property
+    def sample(self) -> list[Row]:
+        """Some rows from all through the table. Footnotes, which hold no number, do not count."""
+        rows = self.rows[:20] + self.rows[20 :: len(self.rows) // 40 + 1]
+        return [row for row in rows if any(map(is_number, row.cells[:50]))] or rows
+
+    @cached_property
     def _marks_shown(self) -> set[str]:
         return marks_shown(written(cell) for row in self.rows[:500] for cell in row.cells[:100])
 
@@ -106,6 +112,7 @@ def find_table(sheet: Sheet, knows: Callable[[Column], object]) -> Table | None:
     top = _top_rows(sheet)
     has_data = [any(is_number(cell) or is_time(cell) for cell in row.filled) for row in top]
 
+    @cache
     def merit(position: int) -> tuple[int, int, int]:
         titles = [cell_text(cell) for cell in top[position].filled]
         known = sum(bool(knows(Column.titled(title))) for title in titles)
@@ -125,7 +132,20 @@ def find_table(sheet: Sheet, knows: Callable[[Column], object]) -> Table | None:
     groups = _spread([cell_text(cell) for cell in above.cells]) if above and len(above.cells) > 1 else []
     if rows and _continues_header(rows[0], titles):
         titles, rows = _joined(titles, [cell_text(cell) for cell in rows[0].cells]), rows[1:]
-    return Table(sheet, _columns(titles, groups), [row for row in rows if row.cells != header.cells])
+    rows = [row for row in rows if row.cells != header.cells]
+    if sheet.separator and rows and all(len(row.cells) == len(titles) + 1 for row in rows):
+        titles = _with_missing_title(titles, rows[0])
+    return Table(sheet, _columns(titles, groups), rows)
+
+
+def _with_missing_title(titles: list[str], row: Row) -> list[str]:
+    """R gives its row names no title, and a space that parts cells also parts a date from its time of day."""
+    if not re.search("date|time", titles[0], re.IGNORECASE) or not is_time(row.at(1)):
+        return titles
+    if not is_time(row.at(0)):
+        return ["", *titles]
+    is_clock = clock_of(row.at(1)) and not re.search("time|hour", titles[1], re.IGNORECASE)
+    return [titles[0], "", *titles[1:]] if is_clock else titles
 
 
 def _top_rows(sheet: Sheet) -> list[Row]:

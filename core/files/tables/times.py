@@ -35,6 +35,12 @@ _STAMP = re.compile(
     rf"{_DATE}\.?(?:(?:t|[ ,_:]+(?:at )?|(?<=\d{{8}}))(?:{_PACKED_CLOCK}|{_CLOCK}) ?(?P<zone>[(a-z+-].*)?)?", re.ASCII
 )
 _TIME_OF_DAY = re.compile(rf"{_CLOCK} ?(?P<zone>[(a-z+-].*)?", re.ASCII)
+# Spellings of JavaScript, Java and C, and a time before its date: each with its parts in the usual order.
+_REORDERED = (
+    (re.compile(r"(.*\d|.*z) ?(?:\([a-z ]+ time\)|\[[a-z_]+/[a-z_/]+\])"), r"\1"),
+    (re.compile(r"((?:[a-z]{3} ){1,2}\d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3,4})?) (\d{4})"), r"\1 \3 \2"),
+    (re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d{1,4}[-/. ]\w+[-/. ]\d{2,4})"), r"\2 \1"),
+)
 _SERIAL_DAYS = (20_000, 80_000)
 _UNIX_SECONDS = (3e8, 4e9)
 
@@ -58,7 +64,7 @@ def stamp_of(cell: Cell, order: str = "mdy") -> Stamp | None:
     """A date with any time and offset. `order` matters only to dates such as 07/06/2024."""
     if isinstance(cell, datetime):
         return _split(cell) if 1800 <= cell.year <= 2200 else None
-    match = _STAMP.fullmatch(_plain(cell)) if isinstance(cell, str) else None
+    match = _stamp_match(_plain(cell)) if isinstance(cell, str) else None
     if not match or not (day := _day(match["date"], order)):
         return None
     if not match["h"] and not match["packed"]:
@@ -100,6 +106,13 @@ def _plain(text: str) -> str:
         text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     start, *end = " ".join(text.lower().split()).split(" - ")
     return start if not end or ":" in start else f"{start} {end[0]}"
+
+
+def _stamp_match(text: str) -> re.Match[str] | None:
+    for spelling, usual in _REORDERED if ":" in text else ():
+        if match := spelling.fullmatch(text):
+            text = match.expand(usual)
+    return _STAMP.fullmatch(text)
 
 
 def _split(moment: datetime) -> Stamp:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from core.model.measures import System, measures
@@ -25,19 +26,21 @@ class Symbol(NamedTuple):
 
 
 _MONEY = r"(?:us\$|[ac]?\$|€|£|usd|eur|gbp|cad|aud|nzd|chf|nok|sek|brl|r\$|dollars?)"
+_THOUSAND = r"[x×]?(?:1,?000|thousand)s?(?:of)?"
 _SPELLINGS = {
     Symbol("cfs", "flow", 1, System.US): r"cfs|cusecs?|(?:ft3|cuft|cubicf(?:ee|oo)t)/?s(?:ec(?:ond)?)?",
-    Symbol("kcfs", "flow", 1000, System.US): r"kcfs|(?:1,?000|thousand)(?:cfs|ft3/s)",
+    Symbol("kcfs", "flow", 1000, System.US): rf"kcfs|{_THOUSAND}(?:cfs|ft3/s)|cfs[x×]1,?000",
     Symbol("gpm", "flow", 231 / 1728 / 60, System.US): r"gpm|gal/min",
     Symbol("acre-ft/day", "flow", 43_560 / 86_400, System.US): r"(?:af|acre?f(?:ee)?t)/d(?:ay)?",
     Symbol("m³/s", "flow", 1, System.SI): r"cms|cumecs?|(?:m3|cubicmet(?:er|re)s)/?s(?:ec(?:ond)?)?1?",
     Symbol("m³/h", "flow", 1 / 3600, System.SI): r"m3/h(?:r|our)?",
     Symbol("L/s", "flow", 1e-3, System.SI): r"l/s(?:ec)?|lps",
+    Symbol("ML/day", "flow", 1000 / 86_400, System.SI): r"(?:ml|megalit(?:er|re)s)/d(?:ay)?",
     Symbol("ft", "length", 1, System.US): r"(?:ft|feet|foot)(?:,?(?:a?msl|asl|ngvd\d*|navd\d*))?",
     Symbol("m", "length", 1, System.SI): r"(?:m|met(?:er|re)s?)(?:,?(?:a?msl|asl|aod|snm|um))?",
     Symbol("cm", "length", 0.01, System.SI): r"cm",
     Symbol("acre-ft", "volume", 1, System.US): r"af|ac(?:re)?f(?:ee|oo)?t",
-    Symbol("kaf", "volume", 1e3, System.US): r"[kt]af|(?:1,?000|thousand)(?:af|acref(?:ee)?t)",
+    Symbol("kaf", "volume", 1e3, System.US): rf"[kt]af|{_THOUSAND}(?:af|acref(?:ee)?t)",
     Symbol("maf", "volume", 1e6, System.US): r"maf|million(?:af|acref(?:ee)?t)",
     Symbol("hm³", "volume", 1, System.SI): r"hm3|mm3|mcm|gl|(?:million|mio|106)m3",
     Symbol("1000 m³", "volume", 1e-3, System.SI): r"1,?000m3|dam3",
@@ -68,25 +71,60 @@ _BY_GROUP = dict(enumerate(_SPELLINGS, start=1))
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # These are ordinary words of a title too, so they count as units only in brackets.
 _ALSO_WORDS = {"min", "h", "hr", "hour", "day", "minute", "hp"}
+# Only spellings that are no station's code and no ordinary word may stand among a title's other words.
+_AMID_WORDS = re.compile(r"cfs|cms|cusec|cumec|m3|ft|feet|met(?:er|re)s|[mk]w|/|^m(?: |$)", re.IGNORECASE)
+_SCALE = re.compile(r"(?<![a-z\d])[x×]?10(?:[0,^]|\b)|thousand|million|hundred|(?<![a-z])per(?![a-z])", re.IGNORECASE)
+_WORD = re.compile(r"[^\s_,.:;/()\[\]-]+")
+_LONGEST_SPELLING = 5
+"""In words."""
 
 
+@lru_cache(maxsize=4096)
 def symbol_of(text: str) -> Symbol | None:
     plain = re.sub(r"per(?!cent)", "/", unicodedata.normalize("NFKC", text[:40]).casefold())
     match = _ANY.fullmatch(re.sub(r"^in |[\s.^*_·()\[\]−-]", "", plain))
     return _BY_GROUP[match.lastindex or 0] if match else None
 
 
+@lru_cache(maxsize=4096)
 def split_unit(title: str) -> tuple[str, Symbol | None, str | None]:
     """A title without its unit; the unit; and, if there is none, any bracket that looks like an unknown one."""
     title = unicodedata.normalize("NFKC", title[:200])
-    strange = None
+    strange, described = None, None
     for bracket in _BRACKETED.finditer(title):
-        if symbol := next(filter(None, map(symbol_of, [bracket[1], *bracket[1].split(",")])), None):
-            return f"{title[: bracket.start()]} {title[bracket.end() :]}".strip(), symbol, None
-        if re.fullmatch(r"[^\W\d]{1,4}\d?|\S+/\S+|.*\b(?:cfs|ft|m3|MW)\b.*", bracket[1].strip()):
-            strange = bracket[1].strip()
-    for gap in re.finditer(r"[\s_,]+(?:in )?|(?<=[a-z])(?=[A-Z%])", title):
-        ending = title[gap.end() :]
+        inside, rest = bracket[1].strip(), f"{title[: bracket.start()]} {title[bracket.end() :]}".strip()
+        if symbol := next(filter(None, map(symbol_of, [inside, *inside.split(",")])), None):
+            return rest, symbol, None
+        if (found := _amid_words(inside, first=0)) and not _SCALE.search(found[0]):
+            described = described or (rest, found[1], None)
+        if re.fullmatch(r"[^\W\d]{1,4}\d?|\S+/\S+|.*\b(?:cfs|ft|m3|MW|per)\b.*", inside):
+            strange = inside
+    # What a bracket leaves unknown, such as (100 cfs), must not be read by its last word.
+    masked = _BRACKETED.sub(lambda bracket: "\0" * len(bracket[0]), title)
+    for gap in list(re.finditer(r"[\s_,]+(?:in )?|(?<=[a-z])(?=[A-Z%])", masked))[-_LONGEST_SPELLING:]:
+        ending = masked[gap.end() :]
         if ending.casefold() not in _ALSO_WORDS and (symbol := symbol_of(ending)):
             return title[: gap.start()], symbol, None
+    if described:
+        return described
+    if found := _amid_words(masked, first=1):
+        if found[1].kind == "volume" or _SCALE.search(found[0]):
+            # The other words may make it a rate or a multiple, as in flow_m3_h.
+            return title, None, found[1].label
+        return found[0].replace("\0", "").strip(), found[1], None
     return title, None, strange
+
+
+def _amid_words(text: str, *, first: int) -> tuple[str, Symbol] | None:
+    """The rest of a text such as `flow_cms_mean`, and its unit, which begins no sooner than the `first` word.
+
+    The Ft of Ft Peck is no unit.
+    """
+    words = list(_WORD.finditer(text))[:20] if _AMID_WORDS.search(text) else []
+    for start in range(first, len(words)):
+        for last in reversed(words[start : start + _LONGEST_SPELLING]):
+            spelling = text[words[start].start() : last.end()]
+            is_name = spelling in ("M", "Ft", "FT") or (spelling == "m" and start)
+            if _AMID_WORDS.search(spelling) and not is_name and (symbol := symbol_of(spelling)):
+                return f"{text[: words[start].start()]} {text[last.end() :]}", symbol
+    return None

@@ -244,7 +244,7 @@ class TestDoubts:
         assert series(text, mode="load").load == series(text, load="load").load == (2, 4)
 
     def test_an_unknown_unit(self):
-        text = hourly(1, 2, header="Release (ML/d)")
+        text = hourly(1, 2, header="Release (MGD)")
         assert open_doubt(read(text)).key == "release-unit"
         assert series(text, release_unit="kcfs").release == (1000, 2000)
 

@@ -1,6 +1,7 @@
 """Excel workbooks, read within fixed bounds of time and memory."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ _MAX_TAGS_HELD = 400_000
 _MAX_CELLS_PASSED = 4 * MAX_CELLS
 _LAST_ROW = 1_048_576
 _CHUNK = 2**18
+_STREAMED_TAG = re.compile(rb"<(?:\w{1,20}:)?(?:row|si)[\s/>]")
 _TOO_LARGE = "the workbook unpacks to more than can be read: save just the sheet that you need, or save it as CSV"
 
 
@@ -76,8 +78,11 @@ def _check_archive(content: bytes) -> None:
                 while "calcChain" not in part.filename and (chunk := stream.read(_CHUNK)):
                     count = chunk.count(b"<")
                     tags += count
-                    held = count if streamed and (b"row>" in chunk or b"si>" in chunk) else held + count
-                    if tags > _MAX_TAGS or held > _MAX_TAGS_HELD:
+                    is_dropped = streamed and b"<!" not in chunk and _STREAMED_TAG.search(chunk)
+                    held = count if is_dropped else held + count
+                    # No cell's text is this long, and the XML parser takes quadratic time over one endless tag.
+                    is_endless = not count and len(chunk) == _CHUNK and b"\0\0" not in chunk
+                    if tags > _MAX_TAGS or held > _MAX_TAGS_HELD or is_endless:
                         raise InputError(_TOO_LARGE)
 
 

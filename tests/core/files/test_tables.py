@@ -69,6 +69,12 @@ def test_rows_keep_their_numbers_under_a_preamble(separator, ending):
     assert [(row.number, row.cells[1].strip()) for row in table.rows] == [(5, "2"), (7, "4")]
 
 
+def test_the_size_that_a_sheet_declares_is_not_believed():
+    content = changed(SHEET, lambda xml: xml.replace(b"</sheetPr>", b'</sheetPr><dimension ref="A1:XFD1048576"/>'))
+    assert b"XFD" in zipfile.ZipFile(io.BytesIO(content)).read(SHEET)
+    assert read_series(content, System.US).require().load == (1, 2)
+
+
 def test_a_cell_at_the_foot_of_a_sheet_costs_little():
     content = with_rows(b'<row r="1048576"><c r="A1048576" t="inlineStr"><is><t>end</t></is></c></row>')
     assert read_series(content, System.US).require().load == (1, 2)
@@ -80,6 +86,9 @@ def test_a_cell_at_the_foot_of_a_sheet_costs_little():
         (lambda: b"\xd0\xcf\x11\xe0" + bytes(100), r"old Excel workbook \(.xls\)"),
         (lambda: b"<html><table>", "web page"),
         (lambda: bytes(range(256)), "not a table"),
+        (lambda: b'[{"time": "2024-07-06", "release": 1}]', "JSON, not a table"),
+        (lambda: with_rows(b'<row x="' + b"a" * 2**20 + b'"/>'), "unpacks to more"),
+        (lambda: with_rows(b"<row>" + (b"<c/>" * 20_000 + b"<!--<row>-->") * 30 + b"</row>"), "unpacks to more"),
         (lambda: b'a,b\n"1,2\n3,4\n', "row 2: a quotation mark"),
         (lambda: b"1\n" * 2_000_000, "limit of 400,000 rows"),
         (lambda: b"1," * 2000, "limit of 1,000 columns"),
@@ -100,11 +109,13 @@ _HEADERS = st.sampled_from([
     "time", "Date", "HE", "Hour", "tz", "release", "Flow (cfs)", "Load (MWh)", "price", "Elevation (m)", "Unit",
     "Max flow (cfs)", "Min flow", "Efficiency", "Head", "Rough zone", "From", "To (MW)", "Zone", "Curve",
     "Coefficient", "Exponent", "Tailwater", "Volume", "Setting", "Value", "355", "",
+    "Year", "Month", "Day", "Minute", "Units", "00060",
 ])  # fmt: skip
 _CELLS = st.sampled_from([
     "2024-11-03 01:00", "2024-11-03 02:00", "2024-11-03T01:00-07:00", "2024-03-10", "03/11/24", "2200-12-31 24:00",
     "13:00", "MDT", "0", "1", "2", "24", "25", "0.5", "-999", "1,234", "1e308", "1e-320", "45479.5", "90%", "1-2",
     "Unit 1", "Total", "Efficiency", "Zone 1 to flow", "System", "Lowest pool", "n/a", "", "#",
+    "2024", "kcfs", "2024-11-03 00:59:59",
 ])  # fmt: skip
 
 

@@ -28,7 +28,7 @@ def read_json(content: bytes) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
     try:
-        data = json.loads(text, object_pairs_hook=_without_repeats)
+        data = json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -39,6 +39,13 @@ def read_json(content: bytes) -> Any:
         raise InputError("not valid JSON: a number has thousands of digits") from None
     _check_values(data)
     return data
+
+
+def _number(text: str) -> float:
+    """JSON has one kind of number, and programs write a count as 50.0 or 5e1 too."""
+    value = float(text)
+    is_negative_zero = not value and text.startswith("-")
+    return int(value) if value.is_integer() and abs(value) <= 2**53 and not is_negative_zero else value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -54,6 +54,10 @@ def test_errors_name_the_cause(content, message):
         read_json(content)
 
 
+def test_a_whole_number_may_have_a_point():
+    assert repr(read_json(b"[50.0, 5e1, 0.0, 0.5, -0.0, 1e300]")) == "[50, 50, 0, 0.5, -0.0, 1e+300]"
+
+
 def test_the_size_limit():
     with pytest.raises(InputError, match="20 MB"):
         read_json(b" " * (MAX_FILE_BYTES + 1))

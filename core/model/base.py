@@ -1,5 +1,6 @@
 """What every input type shares: strict keys, ranges declared once, and choices with labels."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -10,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, StrictBool, mo
 from pydantic_core import CoreSchema, core_schema
 
 from core.model.errors import explained, quote
-from core.model.limits import MAX_MAGNITUDE
+from core.model.limits import MAX_MAGNITUDE, MAX_UNITS
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
@@ -32,7 +33,7 @@ class Range:
     """Whether `low` itself is refused."""
 
     def wording(self, noun: str = "number") -> str:
-        low, high = f"{self.low:,.12g}", f"{self.high:,.12g}"
+        low, high = (f"{end:,}" if isinstance(end, int) else f"{end:,.12g}" for end in (self.low, self.high))
         if self.above:
             return f"a {noun} above {low}, up to {high}"
         return f"a {noun} from {low} to {high}"
@@ -83,19 +84,44 @@ class Choice(StrEnum):
         return core_schema.no_info_before_validator_function(cls.named, handler(source))
 
 
+def _stop_at_first_fault(schema: Any) -> None:
+    """Every fault costs memory, and a long list can hold millions. Short lists, such as units, still name each."""
+    if isinstance(schema, dict):
+        is_open = schema.get("type") == "dict" or "variadic_item_index" in schema
+        if is_open and schema.get("max_length", math.inf) > MAX_UNITS:
+            schema["fail_fast"] = True
+        schema = [value for key, value in schema.items() if key not in ("default", "metadata")]
+    for part in schema if isinstance(schema, list) else ():
+        _stop_at_first_fault(part)
+
+
+def _one_past_limit(entries: list[Any], rules: list[Any]) -> list[Any]:
+    """Enough to be refused as too long. pydantic counts only sound entries, and would go through all the rest."""
+    limit = next((rule.max_length for rule in rules if getattr(rule, "max_length", None)), len(entries))
+    return entries[: limit + 1]
+
+
 class Model(BaseModel):
     """An immutable value that refuses unknown keys. Checks across fields go in `model_post_init`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(source)
+        _stop_at_first_fault(handler.resolve_ref_schema(schema))
+        return schema
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
             known = cls.__pydantic_fields__
-            for key in data:
+            for key, value in data.items():
                 if key not in known:
                     raise ValueError(unknown("key", key, known))
+                if isinstance(value, list) and len(value) > MAX_UNITS:
+                    data = data | {key: _one_past_limit(value, known[key].metadata)}
         return data
 
     @classmethod

@@ -12,10 +12,17 @@ from core.model.errors import branch
 from core.model.limits import MAX_EXPONENT, MAX_POINTS
 
 Exponent = Annotated[int, Range(0, MAX_EXPONENT)]
+# A coefficient this small changes no value, but finding roots divides by it and overflows.
+_SPECK = 1e-200
 
 
 class Polynomial(Model):
     polynomial: tuple[Number, ...] = Field(min_length=1, max_length=MAX_EXPONENT + 1)
+
+    @field_validator("polynomial")
+    @classmethod
+    def _without_specks(cls, coefficients: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(0.0 if abs(coefficient) < _SPECK else coefficient for coefficient in coefficients)
 
 
 class Points(Model):

@@ -1,6 +1,7 @@
 """The design of an experiment, as people write it and as it is stored. Add keys; never rename or reinterpret one."""
 
 import json
+import math
 from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints, model_validator
@@ -65,6 +66,10 @@ class Design(Model):
         return data
 
     def model_post_init(self, context: Any) -> None:
+        if len(self.vary) > MAX_ARMS:
+            raise ValueError(f"vary: has more than the limit of {MAX_ARMS} keys")
+        if self.arms and len(self.arms) * math.prod(map(len, self.vary.values())) > MAX_ARMS**2:
+            raise ValueError(f"vary: its combinations with the listed arms are more than the limit of {MAX_ARMS} arms")
         for key, values in self.vary.items():
             if repeated := [value for value in values if values.count(value) > 1]:
                 raise ValueError(f"vary: {quote(key)} lists {quote(repeated[0])} twice")

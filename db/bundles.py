@@ -3,9 +3,10 @@
 import hashlib
 import json
 import time
+from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import AwareDatetime, StringConstraints
 from sqlalchemy import text
@@ -33,6 +34,10 @@ class _Entry(Model):
     label: Label
     saved: AwareDatetime
     document: Any
+
+    def opened(self) -> Self:
+        """With the document as its kind's model. That can be a thousand times larger, so hold one at a time."""
+        return self.replace(document=kind_named(self.kind).parse(self.document))
 
 
 class Imported(NamedTuple):
@@ -76,7 +81,7 @@ def import_bundle(store: Store, content: bytes) -> Imported:
     with store.database.session(write=True) as session:
         session.connection().execute(text(store.database.backend.take_lock))
         for entry in entries:
-            _admit(session, entry, store.visitor, imported)
+            _admit(session, entry.opened(), store.visitor, imported)
     return imported
 
 
@@ -102,7 +107,11 @@ def _entries(content: bytes) -> list[_Entry]:
             raise InputError(f"the bundle is version {quote(version)}, from a newer Tailrace. Upgrade to import it")
         if version != VERSION or not isinstance(items, list):
             raise InputError("the bundle is damaged: it needs a version and a list of items")
-        return [_entry(data, number) for number, data in enumerate(items, start=1)]
+        entries = [_entry(data, number) for number, data in enumerate(items, start=1)]
+        for item_id, count in Counter(entry.id for entry in entries).items():
+            if count > 1:
+                raise InputError(f"the bundle is damaged: {count:,} items have the id {quote(item_id)}")
+        return entries
     except InputError as error:
         raise InputError(f"Nothing was imported: {str(error).rstrip('.')}.") from None
 
@@ -112,9 +121,15 @@ def _entry(data: Any, number: int) -> _Entry:
         raise InputError(f"the bundle is damaged: item {number:,} has changed since it was exported")
     try:
         entry = _Entry.parse(data)
-        return entry.replace(document=kind_named(entry.kind).parse(entry.document))
+        entry.opened()
     except InputError as error:
         raise InputError(f"item {number:,} is not valid, or comes from a newer Tailrace: {error}") from None
+    try:
+        # Parts that are kept as they were written, such as a design's scenario, meet no other check of their numbers.
+        json.dumps(data, allow_nan=False)
+    except ValueError:
+        raise InputError(f"the bundle is damaged: item {number:,} holds a number that is not finite") from None
+    return entry
 
 
 def _admit(session: Session, entry: _Entry, visitor: str | None, imported: Imported) -> None:

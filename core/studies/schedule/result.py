@@ -111,6 +111,7 @@ class Schedule(Model):
         steps, units = self.series.steps, len(self.scenario.plant.units)
         if (self.verdict.failed_step or 0) >= steps:
             raise ValueError("the step that failed is not in the series")
+        self.scenario.pools(self.series)  # Refuses a pool that is missing, or outside the plant's range.
         if (plan := self.plan) is not None:
             widths = (units, units, len(PLANT_COLUMNS), len(RESERVE_KINDS))
             grids = (plan.flows, plan.powers, plan.plant, plan.reserves)

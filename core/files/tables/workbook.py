@@ -71,18 +71,19 @@ def _check_archive(content: bytes) -> None:
             raise InputError("this is an archive, not a workbook: unpack it and give the file inside")
         if len(parts) > _MAX_PARTS or sum(part.file_size for part in parts) > _MAX_UNPACKED_BYTES:
             raise InputError(_TOO_LARGE)
-        tags = 0
+        tags = cells = 0
         for part in parts:
             streamed, held = any(name in part.filename for name in ("worksheets/", "sharedStrings")), 0
             with archive.open(part) as stream:
                 while "calcChain" not in part.filename and (chunk := stream.read(_CHUNK)):
                     count = chunk.count(b"<")
                     tags += count
+                    cells += chunk.count(b"<c ") + chunk.count(b"<c>") + chunk.count(b"<c/") if streamed else 0
                     is_dropped = streamed and b"<!" not in chunk and _STREAMED_TAG.search(chunk)
                     held = count if is_dropped else held + count
                     # No cell's text is this long, and the XML parser takes quadratic time over one endless tag.
                     is_endless = not count and len(chunk) == _CHUNK and b"\0\0" not in chunk
-                    if tags > _MAX_TAGS or held > _MAX_TAGS_HELD or is_endless:
+                    if tags > _MAX_TAGS or cells > MAX_CELLS or held > _MAX_TAGS_HELD or is_endless:
                         raise InputError(_TOO_LARGE)
 
 

@@ -92,6 +92,7 @@ def test_a_cell_at_the_foot_of_a_sheet_costs_little():
         (lambda: b'a,b\n"1,2\n3,4\n', "row 2: a quotation mark"),
         (lambda: b"1\n" * 2_000_000, "limit of 400,000 rows"),
         (lambda: b"1," * 2000, "limit of 1,000 columns"),
+        (lambda: with_rows((b"<row>" + b"<c/>" * 1000 + b"</row>") * 3100), "unpacks to more"),
         (lambda: BOOK[:-100], "damaged"),
         (lambda: with_rows(b"<row>" + b"<c/>" * 1_000_000 + b"</row>"), "unpacks to more"),
         (lambda: with_rows(b"<row>" + b'<c r="A9"/>' * 600_000 + b"</row>"), "unpacks to more"),

@@ -9,7 +9,12 @@ def listing(names: Sequence[str]) -> str:
     """Such as "A", "A and B", or "A, B, C and 5 more"."""
     if len(names) > _NAMES_SHOWN:
         names = [*names[: _NAMES_SHOWN - 1], f"{len(names) - _NAMES_SHOWN + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return joined(names)
+
+
+def joined(words: Sequence[str], joint: str = "and") -> str:
+    """All of them, however many."""
+    return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def counted(count: int, noun: str) -> str:

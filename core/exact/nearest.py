@@ -10,6 +10,7 @@ from core.exact.one_head import LEAST_POWER, LEAST_WATER, MOST_POWER, MOST_WATER
 from core.exact.optimum import meet_load, pass_release
 from core.exact.settling import Question, Settled, Settler
 from core.model.conditions import Conditions
+from core.model.limits import MAX_MAGNITUDE
 from core.model.measures import POWER, measures
 from core.physics.rules import rules_of
 
@@ -38,7 +39,7 @@ def nearest_target(conditions: Conditions, side: int, effort: Effort) -> float |
         return None
     digits = (POWER if load_mode else measures(conditions.plant.system).flow).digits
     for value in _roundings(edge.found.power if load_mode else edge.release, digits, side):
-        if value < 0 or (value - asked) * side <= 0:
+        if not 0 <= value <= MAX_MAGNITUDE or (value - asked) * side <= 0:
             continue
         if load_mode and _is_met_near(edge, fleet, pool, value, effort):
             return value

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from core.model.errors import InputError, quote
+from core.wording import joined
 
 _ROWS_NAMED = 6
 _WAYS_PRINTED = 10
@@ -91,11 +92,7 @@ def rows_text(rows: Iterable[int]) -> str:
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
     if rest := sum(map(len, runs[_ROWS_NAMED:])):
         parts.append(f"{rest:,} more")
-    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(parts)}"
-
-
-def listing(words: Sequence[str], joint: str = "and") -> str:
-    return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+    return f"{'row' if len(numbers) == 1 else 'rows'} {joined(parts)}"
 
 
 def open_doubts_text(doubts: Iterable[Doubt], roles: Container[str] = (), prefix: str = "") -> list[str]:

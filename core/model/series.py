@@ -88,9 +88,3 @@ class Series(Model):
     def columns(self) -> dict[str, tuple[float, ...]]:
         """The value columns that this series has, by role."""
         return {name: values for name in VALUE_COLUMNS if (values := getattr(self, name)) is not None}
-
-    @property
-    def timeline(self) -> list[datetime]:
-        """Evenly spaced starts on the first step's clock, for a chart's axis. `time` may skip or repeat an hour."""
-        start, step = self.time[0].replace(tzinfo=None), self.step
-        return [start + index * step for index in range(self.steps)]

@@ -70,7 +70,7 @@ def gaps_chart(runs: Mapping[str, Run]) -> FilledChart | None:
 
 def _gaps_template(names: tuple[str, ...], colours: tuple[str, ...], dashes: tuple[tuple[int, ...], ...]) -> alt.Chart:
     gaps = alt.Axis(values=[10.0**-power for power in range(10)], labelExpr="format(datum.value * 100, '.7~f') + ' %'")
-    effort = alt.Axis(values=[10**power for power in range(9)], format=",d")
+    effort = alt.Axis(values=[10**power for power in range(9)], format=",d", labelFlush=True)
     legend = legend_below(symbolType="stroke", symbolSize=400, **({} if max(map(len, names)) < 9 else {"columns": 1}))
     return (
         alt.Chart(height=340)

@@ -121,14 +121,14 @@ def _show_steps(schedule: Schedule, key: str) -> None:
     units = len(schedule.scenario.plant.units)
     first = table.columns.get_loc("Net generation (MW)")
     assert isinstance(first, int)
-    table = table.iloc[:, : first + schedule.series.load_mode + 1 + units]
+    table = table.iloc[:, : first + schedule.series.load_mode + 1 + units].drop(columns="Units running")
     table = table.where(table.ne(0) | ~table.columns.isin(table.columns[-units:]))
-    whole = ("Units running", *(name for name in table.columns if name.endswith("(cfs)")))
+    whole = [name for name in table.columns if name.endswith("(cfs)")]
     formats: dict[str, Any] = {
         name: st.column_config.NumberColumn(format="%,.0f" if name in whole else "%,.1f") for name in table.columns[1:]
     }
     for title, name in zip(table.columns[-units:], schedule.scenario.plant.unit_names, strict=True):
-        formats[title] = st.column_config.NumberColumn(name, width=max(62, 9 * len(name)), format="%,.1f")
+        formats[title] = st.column_config.NumberColumn(name, width=max(56, 8 * len(name)), format="%,.1f")
     st.caption(
         "Each unit's MW; an empty cell is off. Tick a row to open it in Dispatch. Downloads add flows and reserves."
     )

@@ -29,7 +29,14 @@ def show_controls(now: Plan, scenario: Scenario, shown: Measures) -> None:
             about = "Back to ranges that suit the plant."
             st.button("Reset", icon=":material/undo:", type="tertiary", help=about, on_click=now.forget, args=(edited,))
         st.space("stretch")
-        st.container(height=38, border=False, width="content", vertical_alignment="center").caption("Solver")
+        _solver_inputs(now)
+    for place, name in enumerate(now.varied(scenario)):
+        _axis_inputs(now, place, name, scenario, shown)
+
+
+def _solver_inputs(now: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", width="content", wrap=False):
+        st.markdown(":small[Solver]", width="content")
         choice_input(
             "Solver",
             now.algorithm,
@@ -42,8 +49,6 @@ def show_controls(now: Plan, scenario: Scenario, shown: Measures) -> None:
         if settings.open:
             with settings:
                 settings_inputs(now.algorithm, now.settings, key="what_if.setting")
-    for place, name in enumerate(now.varied(scenario)):
-        _axis_inputs(now, place, name, scenario, shown)
 
 
 def _vary(now: Plan, place: int, name: Input) -> None:

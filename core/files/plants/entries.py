@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from core.files.doubts import Way, listing
+from core.files.doubts import Way
 from core.files.plants.cells import CellReader, is_blank, place_of
 from core.files.plants.draft import Entry
 from core.files.plants.headers import match_columns, meaning, zone_edge
@@ -14,6 +14,7 @@ from core.files.tables.sheet import Row, cell_text
 from core.files.tables.table import Column, Table
 from core.files.tables.units import split_unit
 from core.model.errors import quote
+from core.wording import joined
 
 _SPAN = re.compile(r"(.*?\d[^-–]*?)\s*(?:-|–|—|to|\.\.)\s*(\d.*)")
 
@@ -45,7 +46,7 @@ def read_entries(part: Part, table: Table, reader: CellReader) -> list[Entry]:
     unread = [c.title for c in table.columns if c not in used and any(row.at(c.index) for row in table.rows[:100])]
     if unread:
         where = f" of sheet {quote(table.sheet.name)}" if table.sheet.name else ""
-        reader.inquiry.note(f"Not read: {listing([quote(title) for title in unread[:8]])}{where}.")
+        reader.inquiry.note(f"Not read: {joined([quote(title) for title in unread[:8]])}{where}.")
     if part == EFFICIENCY:
         _carry_heads_down(entries, table, columns)
     return entries

@@ -31,6 +31,7 @@ from core.model.builtin import builtin_plant
 from core.model.errors import InputError, quote
 from core.model.measures import System
 from core.model.plant import Plant
+from core.wording import listing
 
 _ASKED_FOR = (
     SETTINGS.field("lowest"),
@@ -94,6 +95,7 @@ def import_plant(
             result.tables = {part.title for part in parts + [SETTINGS, TAILWATER] * len(found.settings)}
         take_settings(draft, found, reader)
         take_tables(draft, found, reader)
+        _end_flows_with_their_curves(draft, result.inquiry)
         result.lacking, result.draft = _supply(draft, result.inquiry.choices), draft
     return result
 
@@ -142,7 +144,22 @@ def _goes_into(onto: Entry, found: Found, stated: System | None, inquiry: Inquir
     if stated or {"lowest", "highest"} <= found.settings.keys():
         return False
     ways = [Way("new", "a new plant"), Way("current", f"the units of {onto.values.get('name', 'the plant in hand')}")]
-    return inquiry.insist("into", "The file has units, but not a whole plant.", ways, likely="new") == "current"
+    return (
+        inquiry.insist("into", "The file has units, but not a whole plant. What are they for?", ways, likely="new")
+        == "current"
+    )
+
+
+def _end_flows_with_their_curves(draft: Entry, inquiry: Inquiry) -> None:
+    """Many sheets limit only power. The efficiency table then says how far the flow goes."""
+    ended = []
+    for unit in draft.parts["units"]:
+        flows = [row.values["flow"] for row in unit.parts["efficiency"] if "flow" in row.values]
+        if flows and "max_flow" not in unit.values | unit.places and not unit.has_curve("max_flow"):
+            unit.values["max_flow"] = max(flows)
+            ended.append(str(unit.values.get("name")))
+    if ended:
+        inquiry.note(f"No max flow is given for {listing(ended)}, so the efficiency table's last flow is taken.")
 
 
 def _supply(draft: Entry, choices: Mapping[str, str]) -> list[Field]:

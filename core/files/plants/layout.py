@@ -147,7 +147,6 @@ FORMULAS = Part(
 )
 
 UNIT_PARTS = (ZONES, EFFICIENCY, LIMITS, FORMULAS)
-PLANT_PARTS = (TAILWATER, STORAGE, FORMULAS)
 PLANT_CURVES = ("Tailwater", "Storage")
 UNIT_CURVES = ("Efficiency", *(field.title for field in LIMIT_FIELDS))
 ZONE_CURVE = re.compile(r"zone (\d{1,3}) (from|to) (flow|power)")

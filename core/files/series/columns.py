@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from core.files.doubts import Inquiry, Way, listing
+from core.files.doubts import Inquiry, Way
 from core.files.tables.numbers import is_number, written
 from core.files.tables.sheet import Cell, cell_text, words_of
 from core.files.tables.table import Column, Table
@@ -12,6 +12,7 @@ from core.files.tables.times import ORDERS, clock_of, counted_stamp, stamp_of, z
 from core.files.tables.units import SYMBOLS
 from core.model.base import unknown
 from core.model.errors import quote
+from core.wording import joined
 
 ROLES = ("time", "hour", "zone", "release", "load", "elevation", "price")
 
@@ -222,11 +223,11 @@ def _pick(role: str, candidates: list[Column], inquiry: Inquiry, *, needed: bool
     if len(best) == 1 and (top or sure):
         if top < _EXACT and role in _KINDS:
             others = [quote(column.title) for column in candidates if column not in best][:5]
-            passed_over = f", not {listing(others, 'or')}" if others else ""
+            passed_over = f", not {joined(others, 'or')}" if others else ""
             inquiry.note(f"The {noun} is read from {quote(best[0].title)}{passed_over}.")
         return best[0]
     if top:
-        message = f"The {noun} could be {listing([quote(column.title) for column in best[:8]], 'or')}."
+        message = f"The {noun} could be {joined([quote(column.title) for column in best[:8]], 'or')}."
     elif role == "time":
         message = "No column holds dates. Each row needs one, as in 2024-07-06 13:00, or a date beside an hour."
     elif needed:
@@ -249,7 +250,7 @@ def _mode(chosen: dict[str, Column], numeric: list[Column], inquiry: Inquiry) ->
     if min(ranks.values()) <= _FAINT:
         return max(modes, key=ranks.__getitem__)
     exact = [mode for mode in modes if ranks[mode] == _EXACT]
-    titles = listing([quote(column.title) for column in best.values() if column])
+    titles = joined([quote(column.title) for column in best.values() if column])
     ways = [Way("release", "Pass the release"), Way("load", "Meet the load")]
     message = f"The file has both {titles}, and a schedule follows only one."
     return inquiry.ask("mode", message, ways, likely=exact[0] if len(exact) == 1 else None)

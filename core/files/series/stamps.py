@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.files.doubts import Inquiry, Way, listing, rows_text
+from core.files.doubts import Inquiry, Way, rows_text
 from core.files.series.clock import changed_hour, skipped_hours, usual_step
 from core.files.series.columns import marks_end
 from core.files.tables.numbers import is_number, written
@@ -16,6 +16,7 @@ from core.files.tables.table import Column, Table, is_summary
 from core.files.tables.times import DAY, ORDERS, Stamp, clock_of, counted_stamp, stamp_of, zone_of
 from core.model.errors import quote
 from core.model.series import HOUR
+from core.wording import joined
 
 _NUMBERED_HOUR = re.compile(
     r"(?:he?|hb|hour)? ?(\d{1,2})(?:[.,]0+)? ?[*xabd]?|(\d{1,2}):?([0-5]\d) ?[*xabd]?", re.I | re.A
@@ -125,7 +126,7 @@ def _stamps(table: Table, columns: dict[str, Column], inquiry: Inquiry) -> list[
         even = []
     message = (
         f"The dates in {rows_text(rows)}, such as {quote(cell_text(cells[first]))}, "
-        f"can be read {listing([ORDERS[order] for order in readings], 'or')}"
+        f"can be read {joined([ORDERS[order] for order in readings], 'or')}"
         f"{'; only one order gives equal steps.' if len(even) == 1 else '.'}"
     )
     return readings[inquiry.insist("date-order", message, ways, rows, even[0] if len(even) == 1 else None)]

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from core.files.doubts import Inquiry, Way, listing, rows_text
+from core.files.doubts import Inquiry, Way, rows_text
 from core.files.series.clock import repeated_hours, skipped_hours, usual_step
 from core.files.series.stamps import Timed
 from core.files.tables.sheet import Row, cell_text
@@ -16,6 +16,7 @@ from core.files.tables.table import Column, Table
 from core.model.errors import quote
 from core.model.limits import MAX_STEPS
 from core.model.series import HOUR, LONGEST_STEP, SHORTEST_STEP, duration_text, time_text
+from core.wording import joined
 
 FILLS = (Way("interpolate", "Fill them on a straight line"), Way("hold", "Repeat the value before"))
 _MOST_KINDS = 200
@@ -52,7 +53,7 @@ def in_order(timed: list[Timed], table: Table, roles: dict[str, Column], inquiry
             Way("changes", "daylight saving, with days of 23 or 25 hours"),
             Way("steady", "the clock never changes"),
         ]
-        message = f"An hour is skipped or repeated where clocks change, at {listing(changes[:4]) or 'night'}."
+        message = f"An hour is skipped or repeated where clocks change, at {joined(changes[:4]) or 'night'}."
         inquiry.insist("clock", message, ways, likely="changes")
     ordered = sorted(steps, key=lambda step: step.instant)
     if ordered != steps:
@@ -97,7 +98,7 @@ def _settle_repeats(
         repeats, [c for c in table.columns if c.index not in {r.index for r in roles.values()}]
     ):
         kinds = {f"{column.title}={kind}": kind for kind in (cell_text(row.at(column.index)) for _, row in repeats)}
-        message += f". The column {quote(column.title)} tells them apart: {listing([*map(quote, kinds.values())][:8])}"
+        message += f". The column {quote(column.title)} tells them apart: {joined([*map(quote, kinds.values())][:8])}"
         ways = [Way(value, f"Keep the rows where {column.title} is {kind or 'empty'}") for value, kind in kinds.items()]
     chosen = inquiry.insist(key, f"{message}.", ways, (row.number for _, row in repeats))
     if column is None:

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from core.files.doubts import Inquiry, Way, listing, rows_text
+from core.files.doubts import Inquiry, Way, rows_text
 from core.files.series.stated_units import row_units, unit_above, unit_column
 from core.files.series.steps import FILLS
 from core.files.tables.sheet import Row, cell_text
@@ -18,6 +18,7 @@ from core.model.errors import quote
 from core.model.limits import MAX_MAGNITUDE
 from core.model.measures import CUBIC_FEET_PER_ACRE_FOOT, System, measures
 from core.model.series import HOUR, duration_text
+from core.wording import joined
 
 # Numbers that agencies and loggers write for "no reading".
 _MARKERS = (-901, -902, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, 998877, 999999)
@@ -114,7 +115,7 @@ def settle_missing(
         return None
     lacking = [row for row, lacks in zip(rows, missing, strict=True) if lacks]
     texts = Counter(cell_text(row.at(column.index)) for row in lacking)
-    found = listing([quote(text) if text else "an empty cell" for text, _ in texts.most_common(4)])
+    found = joined([quote(text) if text else "an empty cell" for text, _ in texts.most_common(4)])
     numbers = [row.number for row in lacking]
     present = np.flatnonzero(~missing)
     ways = list(FILLS) if len(present) else []

@@ -5,6 +5,7 @@ from core.exact.diagnosis import diagnose
 from core.exact.effort import Effort
 from core.exact.settings import ExactSettings
 from core.exact.solver import solve_exact
+from core.model.conditions import Conditions
 from tests.core.exact.random_cases import random_conditions
 from tests.core.exact.test_optimum import SI, report, report_mw, small_plant
 
@@ -114,3 +115,10 @@ def test_what_is_named_works_and_nothing_nearer_does(key):
             if abs(asked - value) > 0.11:
                 assert status(conditions.replace(**{key: value + 0.11 * np.sign(asked - value)})) == "infeasible"
     assert named > 15
+
+
+def test_no_value_is_offered_that_could_not_be_typed_in():
+    unit = {"name": "U", "max_flow": {"polynomial": [0, 1e12]}, "efficiency": 0.9, "rated_power": 1}
+    plant = {"elevation_range": [0, 2000], "tailwater": 0, "units": [unit]}
+    conditions = Conditions.parse({"plant": plant, "elevation": 2000, "release": 0, "idle_leakage": True})
+    assert "is less than the leakage through U. No release works" in message(conditions)

@@ -1,12 +1,13 @@
 import io
 import json
 
+import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook, load_workbook
 
-from core.files.export import csv_bytes
+from core.files.export import csv_bytes, workbook_bytes
 from core.files.plants.building import build
 from core.files.plants.draft import draft_of, starter
 from core.files.plants.export import draft_tables, plant_json, plant_workbook, template_workbook
@@ -233,3 +234,11 @@ def test_faults_in_the_editor_are_in_the_units_on_screen():
 
 def test_the_plant_of_a_scenario():
     assert import_plant(b'{"plant": "problem-3", "release": 5}').require() == builtin_plant("problem-3")
+
+
+def test_without_a_max_flow_column_the_efficiency_table_ends_the_flow():
+    units = pd.DataFrame({"Unit": ["A", "B"], "Max power (MW)": [12, 9]})
+    curves = pd.DataFrame({"Unit": list("AABB"), "Flow (cfs)": [900, 200, 100, 700], "Efficiency (%)": 88})
+    read = import_plant(workbook_bytes({"Limits": units, "Curves": curves}), DAM)
+    assert [(unit.max_flow, unit.max_power) for unit in read.require().units] == [(900, 12), (700, 9)]
+    assert any("No max flow is given for A and B" in note for note in read.inquiry.notes)

@@ -144,7 +144,7 @@ def _without_remarks(table: Table, part: Part, inquiry: Inquiry, *, laid_out: bo
         if len(row.filled) == 1 and not is_number(row.filled[0]):
             return part != UNITS or row.number > last
         # In a workbook of Tailrace's own layout a unit may be called Total, so the figures must add up too.
-        return row.number >= last and is_summary(row) and (not laid_out or _adds_up(row, table))
+        return row.number >= last and is_summary(row) and (not laid_out or (part == UNITS and _adds_up(row, table)))
 
     remarks = {row.number for row in table.rows if is_remark(row)}
     if remarks:

@@ -242,3 +242,10 @@ def test_without_a_max_flow_column_the_efficiency_table_ends_the_flow():
     read = import_plant(workbook_bytes({"Limits": units, "Curves": curves}), DAM)
     assert [(unit.max_flow, unit.max_power) for unit in read.require().units] == [(900, 12), (700, 9)]
     assert any("No max flow is given for A and B" in note for note in read.inquiry.notes)
+
+
+def test_a_zone_of_a_unit_called_total_is_no_line_of_totals():
+    zones = [{"flow": (10, 20)}, {"flow": (30, 35)}, {"flow": (40, 55)}]
+    unit = {"name": "Total", "max_flow": 100, "efficiency": 0.9, "rough_zones": zones}
+    plant = Plant.parse({"elevation_range": [90, 100], "tailwater": 0, "units": [unit]})
+    assert import_plant(plant_workbook(plant)).require() == plant

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from core.model.answer import Dispatch, Floats
 from core.model.conditions import Conditions
@@ -103,6 +102,8 @@ def _passing(conditions: Conditions, flows: Floats) -> Outcome:
 
 def _flow_for(conditions: Conditions, unit: int, power: float, release: float) -> float:
     """The least flow that gives a power, looking past the unit's limits so that the audit can name them."""
+    from scipy.optimize import brentq  # Slow to load, and the page opens without it.
+
     plant, head = plant_arrays(conditions.plant), head_at(conditions, release)
     if power <= 0 or head <= 0:
         return 0.0

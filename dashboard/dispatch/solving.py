@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from core.explain import explained
-from core.first_start import compile_on_two_cores
+from core.first_start import finish_compiling_ahead
 from core.progress import Progress
 from core.run import Run
 from core.scenario import Scenario
@@ -29,7 +29,7 @@ def solved(scenario: Scenario) -> Run:
     store = current_store()
 
     def work(progress: Progress) -> Run:
-        compile_on_two_cores(scenario.solver)
+        finish_compiling_ahead()
         return solve_cached(scenario, store, progress)
 
     return finished("run", scenario, work, "Solving")

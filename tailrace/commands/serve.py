@@ -22,6 +22,7 @@ def serve(
     from streamlit.web import cli as streamlit_cli
 
     import dashboard
+    from core.first_start import compile_ahead
     from core.model.errors import InputError
     from dashboard.access.policy import PUBLIC, refusal
 
@@ -29,6 +30,7 @@ def serve(
         os.environ[PUBLIC] = "1"
     if reason := refusal(host):
         raise InputError(reason)
+    compile_ahead()
     folder = Path(dashboard.__file__).parent
     flags = [f"--server.address={host}", f"--server.port={port}", *([] if browser else ["--server.headless=true"])]
     if host in ("0.0.0.0", "::"):

@@ -2,8 +2,6 @@
 
 import shutil
 import tempfile
-import time
-from collections.abc import Callable
 from itertools import count
 
 from playwright.sync_api import sync_playwright
@@ -15,7 +13,6 @@ from core.studies.sweep.design import Axis, Design
 from core.studies.sweep.inputs import Input
 from core.studies.sweep.runner import run_sweep
 from core.studies.sweep.stored import StoredSweep
-from core.studies.workers import Threads, core_count
 from dashboard.charts.sweep_map import MapCharts
 from tests.browser.driver import DESKTOP, App, Server
 
@@ -40,12 +37,6 @@ _ARM_STOPWATCH = """() => {
 }"""
 
 
-def _cpu_timed(work: Callable[[], object]) -> float:
-    started = time.process_time()
-    work()
-    return time.process_time() - started
-
-
 def _in_python() -> dict[str, Sample]:
     scenario = Scenario.parse({"plant": "problem-4", "elevation": 2008.19, "release": 10_000})
     across, up = Axis.stepped(Input.RELEASE, *RELEASES), Axis.stepped(Input.ELEVATION, *POOLS)
@@ -61,9 +52,7 @@ def _in_python() -> dict[str, Sample]:
 
     return interleaved(
         {
-            "solve and audit, 1 thread": lambda: timed(lambda: run_sweep(design, workers=Threads(1))),
-            f"solve and audit, {core_count()} threads": lambda: timed(lambda: run_sweep(design)),
-            "the same in CPU time": lambda: _cpu_timed(lambda: run_sweep(design)),
+            "solve and audit": lambda: timed(lambda: run_sweep(design)),
             "prepare both maps": lambda: timed(prepare_maps),
         }
     )

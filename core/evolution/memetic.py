@@ -1,7 +1,7 @@
 """A memetic search (Moscato, 1989): evolution chooses which units run in which band, and local steps do the rest.
 
-Each child takes its choices from a member and a fit mate, and a few at random. It then switches units while that
-pays, levelling the water after each switch. Every levelling counts as an evaluation.
+Each child takes its choices from a member and a fit mate, and a few at random. Its water is levelled. Some children
+then switch units while that pays, levelling after each switch. Every levelling counts as an evaluation.
 """
 
 import math
@@ -27,7 +27,7 @@ from core.evolution.merit_order import (
 )
 from core.evolution.settings import SearchSettings, Zones
 from core.model.answer import Floats, Ints
-from core.model.base import Range
+from core.model.base import Fraction, Range
 from core.model.errors import InputError
 from core.model.settings import Algorithm
 from core.physics.equations import gross_head
@@ -46,12 +46,16 @@ class MemeticSettings(SearchSettings):
     algorithm: Algorithm = Algorithm.MEMETIC
     zones: Zones = Field(Zones.EDGE, title="Rough zones", description="What happens to a flow inside a zone.")
     patience: Annotated[int, Range(0, 1_000)] = Field(
-        20, title="Patience", description="A child stops switching units after this many switches in a row fail."
+        60, title="Patience", description="A child stops switching units after this many switches in a row fail."
+    )
+    switching_rate: Fraction = Field(
+        0.1, title="Switching rate", description="The share of children, taken in turn, that go on to switch units."
     )
 
 
 class Memes(NamedTuple):
     patience: int
+    switching_rate: float
     goal: Goal
     order: MeritOrder
     bench: Bench
@@ -72,7 +76,17 @@ def equip(settings: MemeticSettings, search: Search) -> Memes:
     bench = Bench(choices, np.zeros(units), taking, np.zeros(1, np.int64))
     children, won = np.zeros((search.box.shape[1], settings.population)), np.empty(settings.population)
     order = empty_merit_order(site.plant)
-    return Memes(settings.patience, goal, order, bench, kept, children, np.empty_like(search.population), won)
+    return Memes(
+        settings.patience,
+        settings.switching_rate,
+        goal,
+        order,
+        bench,
+        kept,
+        children,
+        np.empty_like(search.population),
+        won,
+    )
 
 
 @inlined
@@ -119,11 +133,11 @@ def _switch(stream: Stream, order: MeritOrder, choices: Ints) -> float:
 
 
 @inner
-def _improve(stream: Stream, memes: Memes, member: int) -> None:
+def _improve(stream: Stream, memes: Memes, member: int, patience: int) -> None:
     """Level the bench's choices, switch units while that pays, and leave the best flows as the member's child."""
     order, bench, kept, units = memes.order, memes.bench, memes.kept, len(memes.kept)
     value, lead, tries, draws = -math.inf, math.inf, 0, 0
-    while (tries <= memes.patience) & (draws <= _DRAWS_A_TRY * memes.patience):
+    while (tries <= patience) & (draws <= _DRAWS_A_TRY * patience):
         draws += 1
         if value == -math.inf or lead + _switch(stream, order, bench.choices) > 1e-9 * abs(value):
             tries += 1
@@ -149,7 +163,9 @@ def evolve(search: Search, memes: Memes) -> None:
         memes.bench.tally[0] = 0
         for member in range(count):
             _breed(search, memes, member)
-            _improve(search.stream, memes, member)
+            # One more than the count, so that the turn falls on other members each time.
+            turn = (course.counts[ITERATION] * (count + 1) + member) * memes.switching_rate
+            _improve(search.stream, memes, member, memes.patience * (turn % 1 < memes.switching_rate))
             # Repair then lets the outlet take all that the units leave.
             for outlet in range(len(memes.kept), len(children)):
                 children[outlet, member] = search.box[1, outlet]

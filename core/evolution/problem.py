@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.evolution.linking import address_of
+from core.evolution.linking import fixed_address
 from core.evolution.vectors import widened
 from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
@@ -108,7 +108,7 @@ class Problem:
     def address(self) -> Any:
         """Compiles or loads the scorer."""
         table = np.zeros((1, 1))
-        return address_of(self.scorer, self.site, self.scratch(1, to_edge=False), table, table, 1, True)
+        return fixed_address(self.scorer, self.site, self.scratch(1, to_edge=False), table, table, 1, True)
 
     def scratch(self, width: int, *, to_edge: bool) -> Scratch:
         """Room to score `width` points at once."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from core.compiled import inner
 from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Course, Origin, Search, equipped, start
-from core.evolution.linking import HAS_THREAD_CLOCK, address_of, call, lean_kernel, thread_seconds
+from core.evolution.linking import HAS_THREAD_CLOCK, address_of, call, fixed_address, lean_kernel, thread_seconds
 from core.evolution.members import FITNESS, INFEASIBLE, MERIT
 from core.evolution.problem import Problem
 from core.evolution.search import METHODS
@@ -60,7 +60,7 @@ def run_trials(
 ) -> Trials:
     method, (search, origin) = METHODS[settings.algorithm], equipped(problem, settings, progress)
     workings = method.equip(settings, search)
-    kernels = address_of(start, search, origin, 0), address_of(method.evolve, search, workings)
+    kernels = fixed_address(start, search, origin, 0), address_of(method.evolve, search, workings)
     waiting, rows = np.array(seeds, np.int64), np.zeros((len(seeds), _GENES + problem.genes))
     room, steps, done = np.empty((_STEP_ROOM + settings.iteration_limit + 1, 3)), [np.empty((0, 3))], 0
     _repeat(search, origin, workings, kernels, _Ledger(waiting[:0], rows, room))

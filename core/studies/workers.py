@@ -33,7 +33,7 @@ class Threads:
     """Workers on this machine. Kernels release the GIL, so threads use every core."""
 
     def __init__(self, count: int | None = None) -> None:
-        self.count = count or core_count()
+        self.count, self.was_chosen = count or core_count(), count is not None
 
     def run(
         self, work: Callable[[Batch, Progress], Yield], batches: Sequence[Batch], progress: Progress

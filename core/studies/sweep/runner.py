@@ -18,6 +18,7 @@ _BATCHES = 40
 """Enough to share out and to show progress."""
 # In unit setpoints. The exact solver passes a release so quickly that a smaller batch is not worth sending.
 _LEAST_QUICK_BATCH = 2_000
+_UNITS_WORTH_THREADS = 16
 _MOST_CAUSES = 6
 _SECONDS_A_CAUSE = 5.0
 
@@ -26,7 +27,7 @@ def run_sweep(design: Design, progress: Progress | None = None, workers: Workers
     """None if it was cancelled. The result does not depend on the workers."""
     progress, batches = progress or Progress(), _batches(design)
     points, done = Points.blank(design.size, len(design.scenario.plant.units)), 0
-    for position, part in (workers or Threads()).run(solve_batch, batches, progress):
+    for position, part in _suited(workers or Threads(), design).run(solve_batch, batches, progress):
         points.fill(batches[position].points, part)
         done += len(part.status)
         progress.report(done / design.size, f"{done:,} of {design.size:,} points")
@@ -35,6 +36,14 @@ def run_sweep(design: Design, progress: Progress | None = None, workers: Workers
         if not progress.cancelled:
             causes[point] = diagnose(design.scenario_at(point), Effort(_SECONDS_A_CAUSE)).message
     return None if progress.cancelled else Sweep(design, points, causes)
+
+
+def _suited(workers: Workers, design: Design) -> Workers:
+    """Where the exact solver spends most of its time in Python, threads only fight over the GIL."""
+    scenario = design.scenario
+    in_python = scenario.load_mode or len(scenario.plant.units) < _UNITS_WORTH_THREADS
+    free = isinstance(workers, Threads) and not workers.was_chosen
+    return Threads(1) if free and in_python and scenario.solver.algorithm is Algorithm.EXACT else workers
 
 
 def _batches(design: Design) -> list[Batch]:

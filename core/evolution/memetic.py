@@ -34,6 +34,7 @@ from core.physics.equations import gross_head
 from core.physics.tables import HIGH_FLOW, LOW_FLOW
 
 _MOST_SWITCHED = 3
+_PATIENCE_A_UNIT = 3
 # A switch that cannot pay at the present worth of water is dropped unseen; this many are drawn for each one tried.
 _DRAWS_A_TRY = 12
 # In load mode the merit order follows the best member's head once that has moved by this share.
@@ -45,8 +46,10 @@ class MemeticSettings(SearchSettings):
 
     algorithm: Algorithm = Algorithm.MEMETIC
     zones: Zones = Field(Zones.EDGE, title="Rough zones", description="What happens to a flow inside a zone.")
-    patience: Annotated[int, Range(0, 1_000)] = Field(
-        60, title="Patience", description="A child stops switching units after this many switches in a row fail."
+    patience: Annotated[int, Range(0, 1_000)] | None = Field(
+        None,
+        title="Patience",
+        description="A child stops switching units after so many failures in a row. Left empty: 3 for each unit.",
     )
     switching_rate: Fraction = Field(
         0.1, title="Switching rate", description="The share of children, taken in turn, that go on to switch units."
@@ -76,8 +79,9 @@ def equip(settings: MemeticSettings, search: Search) -> Memes:
     bench = Bench(choices, np.zeros(units), taking, np.zeros(1, np.int64))
     children, won = np.zeros((search.box.shape[1], settings.population)), np.empty(settings.population)
     order = empty_merit_order(site.plant)
+    patience = _PATIENCE_A_UNIT * units if settings.patience is None else settings.patience
     return Memes(
-        settings.patience,
+        patience,
         settings.switching_rate,
         goal,
         order,

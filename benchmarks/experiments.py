@@ -23,14 +23,22 @@ NINETEEN_UNITS = FOUR_UNITS.replace(
 SPEED_UP_TARGET = 1.8
 
 
+def _busy_share(design: Design) -> float:
+    """Near 1, the threads do not wait for each other, and what is lost is lost to the machine."""
+    started = time.process_time()
+    seconds = timed(partial(run_experiment, design, Threads(2)))
+    return (time.process_time() - started) / (2 * seconds)
+
+
 def threads() -> None:
     rows = []
     for name, design in {"4 units": FOUR_UNITS.replace(trials=2500), "19 units": NINETEEN_UNITS}.items():
-        times = interleaved({f"{n}": partial(timed, partial(run_experiment, design, Threads(n))) for n in (1, 2)}, 5)
+        times = interleaved({f"{n}": partial(timed, partial(run_experiment, design, Threads(n))) for n in (1, 2)}, 11)
         trials, one, two = 4 * design.trials, times["1"], times["2"]
         rates = (f"{trials / sample.median:,.0f}" for sample in (one, two))
-        rows.append((name, f"{trials:,}", one, two, *rates, f"{one.median / two.median:.2f}"))
-    columns = ("Plant", "Trials", "1 thread", "2 threads", "A second on 1", "A second on 2", "Ratio")
+        ratio, busy = f"{one.median / two.median:.2f}", f"{_busy_share(design):.0%}"
+        rows.append((name, f"{trials:,}", one, two, *rates, ratio, busy))
+    columns = ("Plant", "Trials", "1 thread", "2 threads", "A second on 1", "A second on 2", "Ratio", "Busy")
     print_table(f"DE, PSO, RCGA and ABCO on two threads against one (target {SPEED_UP_TARGET})", columns, rows)
 
 

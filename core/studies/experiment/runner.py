@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 from core.model.errors import InputError, quote
@@ -72,8 +72,12 @@ def _batches(design: Design, arms: Sequence[PlannedArm], optima: Sequence[Result
     for index, (arm, optimum) in enumerate(zip(arms, optima, strict=True)):
         size = min(usual, math.ceil(_MOST_EVALUATIONS_A_BATCH / arm.most_evaluations))
         yardstick = yardstick_of(optimum, arm.scenario)
-        for start in range(0, design.trials, size):
-            batches.append((index, Batch(arm.scenario, design.seeds[start : start + size], yardstick, design.target)))
+        cuts = {*range(0, design.trials, size), design.trials}
+        if len(arms) < _LEAST_BATCHES // 2 and size < _MOST_TRIALS_A_BATCH:
+            # The last batches are smaller, so that no worker idles for long while another finishes.
+            cuts |= {design.trials - size // 2, design.trials - size // 4}
+        for start, end in pairwise(sorted(cuts)):
+            batches.append((index, Batch(arm.scenario, design.seeds[start:end], yardstick, design.target)))
     return sorted(batches, key=lambda entry: entry[1].seeds.start)
 
 

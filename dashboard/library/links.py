@@ -42,6 +42,9 @@ def kept_query(address: str) -> dict[str, str]:
     kept = st.session_state.setdefault("kept_queries", {})
     if just_arrived() and not st.query_params and kept.get(address):
         st.query_params.from_dict(kept[address])
+    elif st.query_params and st.query_params.to_dict() != kept.get(address):
+        # A link from a page to itself changes the query, but not the address bar.
+        st.query_params.from_dict(st.query_params.to_dict())
     kept[address] = st.query_params.to_dict()
     return kept[address]
 

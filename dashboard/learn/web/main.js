@@ -11,7 +11,7 @@ function mount(parentElement) {
   parentElement.append(player.node);
   observer.observe(player.node);
   // What stands above the player can come and go after it is drawn, and so change the room that it has.
-  observer.observe(parentElement.host.closest(".stVerticalBlock") ?? document.body);
+  observer.observe(parentElement.host.closest(".stMainBlockContainer") ?? document.body);
   addEventListener("resize", () => player.layOut(), { signal: listening.signal });
   addEventListener("keydown", (event) => handleKey(player, event), { signal: listening.signal });
   const unmount = () => {

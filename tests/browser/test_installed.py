@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -23,8 +24,14 @@ def from_wheel(folder):
     return next(folder.glob("*.whl"))
 
 
-def from_git(_):
-    return f"git+{ROOT.as_uri()}"
+def from_git(folder):
+    """A repository of the files as they are now, committed or not."""
+    repository = folder / "repository"
+    shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__"))
+    author = ["-c", "user.name=Tailrace", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for words in (["init", "-q"], ["add", "-A"], [*author, "commit", "-qm", "Snapshot"]):
+        subprocess.run(["git", *words], cwd=repository, check=True)
+    return f"git+{repository.as_uri()}"
 
 
 def files_in(folder):

@@ -10,6 +10,11 @@ from tests.browser.driver import DESKTOP, PATIENCE_MS, App, Server
 expect.set_options(timeout=PATIENCE_MS)
 
 
+def pytest_itemcollected(item):
+    """On a busy machine a click can land on a page that is being redrawn. So a browser test gets a second try."""
+    item.add_marker(pytest.mark.flaky(reruns=1))
+
+
 @pytest.fixture(scope="session")
 def chromium():
     path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -116,9 +116,17 @@ class App:
     def choose(self, label, option):
         """Pick from a drop-down list."""
         box = self.page.get_by_role("combobox", name=label, exact=True)
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
+        # The list closes if the page scrolls under it, as it does while a fold is opening.
+        for tries_left in reversed(range(5)):
+            box.click()
+            box.fill(option)
+            try:
+                self.page.get_by_role("option", name=option, exact=True).click(timeout=5_000)
+                break
+            except PlaywrightTimeout:
+                if not tries_left:
+                    raise
+                box.blur()
         return self.settle()
 
     def click(self, text):

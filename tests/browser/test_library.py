@@ -50,7 +50,7 @@ def test_a_saved_run_opens_after_a_restart_and_compares_with_an_edited_copy(visi
     expect(colleague.main.get_by_test_id("stTable").locator("tbody tr")).to_have_text(
         ["Unit 2 stateAvailableCondensing", "SolverDEExact"]
     )
-    expect(colleague.sidebar).to_have_count(0)
+    expect(colleague.sidebar).to_be_hidden()
     expect(colleague.main.get_by_test_id("stVegaLiteChart")).to_have_count(3)
 
     colleague.click("Choose").choose("Baseline", "Condensing").shows("All available makes 9.16 MW")

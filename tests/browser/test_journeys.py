@@ -8,17 +8,16 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 import pytest
-from openpyxl import Workbook
 from playwright.sync_api import expect
 
 from tests.browser.driver import PHONE
+from tests.workbooks import workbook
 
 MW_A_CFS_FT = 62.4 / 550 * 0.746 / 1000
 
 
 def engineers_sheet():
-    book = Workbook()
-    for row in (
+    rows = [
         ["Cedar Falls powerhouse"],
         ["Lowest pool (ft)", 1150],
         ["Highest pool (ft)", 1200],
@@ -28,10 +27,8 @@ def engineers_sheet():
         ["G1", 400, 4200, 92, 1500, 2000],
         ["G2", 400, 4200, 88],
         ["G3", 400, 3000, 84],
-    ):
-        book.active.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    ]
+    return workbook(Sheet=rows)
 
 
 def test_an_engineer_studies_their_own_plant_and_a_colleague_reads_it_on_a_phone(app, visit, server):

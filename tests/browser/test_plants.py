@@ -1,28 +1,24 @@
-import io
 import json
 
 import pytest
-from openpyxl import Workbook
 from playwright.sync_api import expect
 
 from core.model.builtin import builtin_plant
 from core.model.plant import Plant
+from tests.workbooks import workbook
 
 NAME, MIN_FLOW, MAX_FLOW, EFFICIENCY = 0, 1, 2, 5
 
 
 def engineers_sheet():
-    book = Workbook()
-    for row in (
+    rows = [
         ["Cedar Falls units"],
         ["Unit", "Min flow (cfs)", "Max flow (cfs)", "Efficiency (%)", "Rough zone from", "Rough zone to"],
         ["G1", 100, 1000, 90, 400, 500],
         ["G2", 100, 1000, 80],
         ["G3", 100, 1000, 70],
-    ):
-        book.active.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    ]
+    return workbook(Sheet=rows)
 
 
 def upload(app, name, content):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from openpyxl import Workbook, load_workbook
+from openpyxl import load_workbook
 
 from core.files.export import csv_bytes, workbook_bytes
 from core.files.plants.building import build
@@ -16,6 +16,7 @@ from core.model.builtin import BUILTIN_PLANTS, builtin_plant
 from core.model.errors import InputError
 from core.model.measures import System
 from core.model.plant import Plant
+from tests.workbooks import workbook
 
 DAM = {"lowest": "1100", "highest": "1200", "tailwater": "1000"}
 PLAIN = [
@@ -24,17 +25,6 @@ PLAIN = [
     ["G2", 100, 1000, 88.5, None, None],
     ["G3", 2000, 2000, 91, None, None],
 ]
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 def units_in(content, **choices):

@@ -20,7 +20,7 @@ from core.physics.outcome import bands_of, head_at
 from core.physics.pieces import START
 from core.physics.rule_table import rules_of
 from core.physics.rules import AVAILABLE, CONDENSING, MUST_RUN
-from core.physics.tables import CAPABILITY, FULL_FLOW, HeadTables, tabulate
+from core.physics.tables import CAPABILITY, FULL_FLOW, NO_LOSSES, HeadTables, tabulate
 
 
 def _chords(arrays: PlantArrays, unit: int, head: float, flows: list[float], error: float) -> Floats:
@@ -55,7 +55,7 @@ def release_programme(conditions: Conditions, gap: float, *, least_power: bool =
     """Ready to run. Half of the gap goes to the chords, and half to the search."""
     assert conditions.release is not None
     arrays, rules, head = plant_arrays(conditions.plant), rules_of(conditions), head_at(conditions, conditions.release)
-    tables, reserves, model = tabulate(arrays, head), conditions.reserves, highspy.Highs()
+    tables, reserves, model = tabulate(arrays, head, NO_LOSSES), conditions.reserves, highspy.Highs()
     for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", gap / 2)):
         model.setOptionValue(option, value)
     concave = not (least_power or reserves.regulation_up or reserves.spinning)

@@ -4,8 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator
 
-from core.model.base import Model, Range
-from core.model.plant import Name
+from core.model.base import Model, Name, Range
 from db.kinds import KINDS, kind_named, kind_of
 
 MAX_COMPARED = 8

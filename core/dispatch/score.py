@@ -14,7 +14,7 @@ from core.physics.arrays import plant_arrays
 from core.physics.audit import broken_rules
 from core.physics.equations import flow_limits, unit_power
 from core.physics.outcome import Outcome, head_at, outcome_of
-from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, tabulate
+from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, NO_LOSSES, tabulate
 
 _SETTLING_ROUNDS = 60
 _HALVINGS = 50
@@ -83,7 +83,7 @@ def equal_shares(conditions: Conditions, optimum: Result, shown: Measure) -> Sco
     """The optimum's running units, each given the same flow as far as its limits allow."""
     assert optimum.units is not None and optimum.head is not None
     best = np.array([unit.flow for unit in optimum.units])
-    limits = tabulate(plant_arrays(conditions.adjusted_plant), optimum.head).units
+    limits = tabulate(plant_arrays(conditions.adjusted_plant), optimum.head, NO_LOSSES).units
 
     def shared(level: float) -> Floats:
         return np.where(best > 0, np.clip(level, limits[:, LOWEST], limits[:, HIGHEST]), 0.0)

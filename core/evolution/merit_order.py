@@ -27,6 +27,7 @@ from core.physics.tables import (
     HIGHEST,
     LOW_FLOW,
     LOW_POWER,
+    NO_LOSSES,
     HeadTables,
     empty_tables,
     fill_tables,
@@ -113,7 +114,7 @@ def level_at(order: MeritOrder, unit: int, flow: float) -> int:
 def rank_steps(plant: PlantArrays, rules: Rules, head: float, release: float, order: MeritOrder) -> None:
     """Work the merit order out anew for a head. The release says about how much power is at stake."""
     tables, bands, capability, full_flow = order.tables, order.tables.bands, 0.0, 0.0
-    fill_tables(plant, head, tables, order.zone_scratch)
+    fill_tables(plant, head, NO_LOSSES, tables, order.zone_scratch)
     for unit in range(len(rules.states)):
         capability, full_flow = capability + tables.units[unit, CAPABILITY], full_flow + tables.units[unit, HIGHEST]
     most_sag = _SAG * capability * min(release / (full_flow + 1e-300), 1.0)

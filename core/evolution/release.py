@@ -25,13 +25,13 @@ from core.physics.outcome import bands_of, head_at
 from core.physics.pieces import COEFFICIENTS, END, START
 from core.physics.rule_table import rules_of
 from core.physics.rules import may_run
-from core.physics.tables import FULL_FLOW, HIGH_FLOW, LOW_FLOW, tabulate
+from core.physics.tables import FULL_FLOW, HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
 
 
 def release_problem(conditions: Conditions) -> Problem:
     assert conditions.release is not None
     plant, rules, release = plant_arrays(conditions.adjusted_plant), rules_of(conditions), conditions.release
-    tables = tabulate(plant, head_at(conditions, release))
+    tables = tabulate(plant, head_at(conditions, release), NO_LOSSES)
     bands = [bands_of(tables, unit) for unit in range(len(rules.states))]
     bands = [rows if len(rows) else np.zeros((1, 4)) for rows in bands]
     lowest = np.array([rows[0, LOW_FLOW] for rows in bands])

@@ -13,7 +13,7 @@ from core.jit.compiled import uncompiled
 from core.model.builtin import builtin_plant
 from core.model.conditions import Conditions
 from core.physics.rule_table import rules_of
-from core.physics.tables import tabulate
+from core.physics.tables import NO_LOSSES, tabulate
 
 _UNHURRIED = 3600.0
 
@@ -38,5 +38,5 @@ def compile_tree() -> None:
     """The branch and bound alone. The tables are made in plain Python, while another process compiles that code."""
     sample = sample_question()
     fleet = Fleet(sample.plant, rules_of(sample))
-    tables = uncompiled(tabulate)(fleet.arrays, fleet.head(sample.pool, 0.0))
+    tables = uncompiled(tabulate)(fleet.arrays, fleet.head(sample.pool, 0.0), NO_LOSSES)
     solve_at_head(fleet, tables, Query(MOST_POWER, (0.0, 100.0)), FULL_ACCURACY, Effort(_UNHURRIED))

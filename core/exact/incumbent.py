@@ -7,7 +7,7 @@ from core.exact.effort import FULL_ACCURACY, Effort
 from core.exact.fleet import Fleet
 from core.exact.one_head import carry_over, solve_at_head
 from core.exact.query import ANYTHING, Found, Objective, Query, Window
-from core.physics.tables import HeadTables, tabulate
+from core.physics.tables import NO_LOSSES, HeadTables, tabulate
 
 _NODES_PER_SOLVE = 2_000
 _KEPT_TABLES = 64
@@ -49,7 +49,7 @@ class BestDispatch:
         if head not in self._tables:
             if len(self._tables) == _KEPT_TABLES:
                 self._tables.clear()
-            self._tables[head] = tabulate(self.question.fleet.arrays, head)
+            self._tables[head] = tabulate(self.question.fleet.arrays, head, NO_LOSSES)
         return self._tables[head]
 
     def offer(self, found: Found | None, release: float, slack: float = 0.0) -> None:

@@ -11,7 +11,7 @@ from core.exact.one_head import solve_at_head
 from core.exact.query import LEAST_POWER, LEAST_WATER, MOST_POWER, Query
 from core.model.answer import PROOF_TOLERANCE, Dispatch, Status
 from core.physics.heads import most_flow
-from core.physics.tables import tabulate
+from core.physics.tables import NO_LOSSES, tabulate
 
 
 class Optimum(NamedTuple):
@@ -49,7 +49,7 @@ def pass_release(
     if not head > 0:
         return Optimum("infeasible")
     query = Query(objective, (release - fleet.rules.outlet_max, release))
-    found, bound = solve_at_head(fleet, tabulate(fleet.arrays, head), query, accuracy, effort or Effort())
+    found, bound = solve_at_head(fleet, tabulate(fleet.arrays, head, NO_LOSSES), query, accuracy, effort or Effort())
     if found is None:
         return _without_dispatch(bound, objective.power)
     bound = objective.power * max(bound, objective.power * found.power) + 0.0
@@ -74,7 +74,7 @@ def meet_load(
     # Only at the minimum release may the outlet be open.
     if (head := fleet.head(pool, least)) > 0:
         query = Query(LEAST_WATER, (least - fleet.rules.outlet_max, least), (load, load))
-        found, limit = solve_at_head(fleet, tabulate(fleet.arrays, head), query, FULL_ACCURACY, effort)
+        found, limit = solve_at_head(fleet, tabulate(fleet.arrays, head, NO_LOSSES), query, FULL_ACCURACY, effort)
         if found is not None:
             return Optimum("optimal", Dispatch(found.flows, least), found.power, least)
         bound = bound if limit == -math.inf else -least

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from enum import StrEnum
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, StrictBool, model_validator
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, StrictBool, StringConstraints, model_validator
 from pydantic_core import CoreSchema, core_schema
 
 from core.model.errors import explained, quote
@@ -54,6 +54,7 @@ NonNegative = Annotated[float, Range(0)]
 Percent = Annotated[float, Range(0, 100)]
 Fraction = Annotated[float, Range(0, 1)]
 Switch = StrictBool
+Name = Annotated[str, StringConstraints(min_length=1, max_length=200)]
 
 
 class Choice(StrEnum):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, StringConstraints, ValidationInfo, field_validator
 
-from core.model.base import Model, NonNegative, Number, Percent, Range
+from core.model.base import Model, Name, NonNegative, Number, Percent, Range
 from core.model.curves import (
     Curve,
     Efficiency,
@@ -21,10 +21,9 @@ from core.model.curves import (
     read_efficiency,
 )
 from core.model.errors import quote
-from core.model.limits import MAX_UNITS, MAX_ZONES
-from core.model.measures import System
-
-Name = Annotated[str, StringConstraints(min_length=1, max_length=200)]
+from core.model.limits import MAX_PENSTOCKS, MAX_UNITS, MAX_ZONES
+from core.model.measures import System, measures
+from core.model.penstocks import Penstock, check_layout, penstock_loss
 
 
 def _reversal(low: Curve, high: Curve) -> tuple[float, float] | None:
@@ -143,7 +142,7 @@ class Unit(Model):
 
 
 class Plant(Model):
-    """A dam's reservoir, tailwater, outlet and units."""
+    """A dam's reservoir, tailwater, outlet, penstocks and units."""
 
     name: Name = "Plant"
     notes: Annotated[str, StringConstraints(max_length=10_000)] = ""
@@ -152,6 +151,7 @@ class Plant(Model):
     storage: Curve | None = None
     tailwater: Curve
     outlet_max: NonNegative | None = None
+    penstocks: tuple[Penstock, ...] = Field((), max_length=MAX_PENSTOCKS, exclude_if=lambda penstocks: not penstocks)
     units: tuple[Unit, ...] = Field(min_length=1, max_length=MAX_UNITS)
 
     def model_post_init(self, context: Any) -> None:
@@ -163,12 +163,35 @@ class Plant(Model):
                 raise ValueError(f"units need distinct names, but {count} are called {quote(name)}")
         for unit in self.units:
             self._check_efficiency_formula(unit)
+        check_layout(self.penstocks, self.unit_names)
+        if self.shares_head:
+            self._check_penstocks_leave_head()
+
+    @property
+    def _full_head(self) -> float:
+        return float(self.elevation_range[1] - read(self.tailwater, 0.0))
+
+    def _check_penstocks_leave_head(self) -> None:
+        """With a full pool and every unit at its `max_flow`. A loss as large as that is a slip of units or zeros."""
+        head, shown = self._full_head, measures(self.system)
+        flows = self.penstock_flows(np.array([max(read(unit.max_flow, head), 0.0) for unit in self.units]))
+        for name in self.unit_names:
+            feeding = [(each, flow) for each, flow in zip(self.penstocks, flows, strict=True) if name in each.units]
+            losses = [penstock_loss(each.head_loss, flow) for each, flow in feeding]
+            if sum(losses) >= head > 0:
+                worst, flow = feeding[int(np.argmax(losses))]
+                others = ", with the other penstocks on its way," if max(losses) < head else ""
+                raise ValueError(
+                    f"penstock {quote(worst.name)} leaves no head: at its units' full flow of {shown.flow.text(flow)}, "
+                    f"{quote(name)}{others} would lose {shown.length.text(sum(losses))} of the "
+                    f"{shown.length.text(head)} that a full pool gives"
+                )
 
     def _check_efficiency_formula(self, unit: Unit) -> None:
         """A formula lists no values to check, so sample it where the unit runs at full pool."""
         if not isinstance(unit.efficiency, Polynomial | Terms):
             return
-        head = self.elevation_range[1] - read(self.tailwater, 0.0)
+        head = self._full_head
         with np.errstate(all="ignore"):
             top = read(unit.max_flow, head)
             flow = np.linspace(read(unit.min_flow or 0.0, head) or top / 100, top, 33)
@@ -179,6 +202,20 @@ class Plant(Model):
     @cached_property
     def unit_names(self) -> tuple[str, ...]:
         return tuple(unit.name for unit in self.units)
+
+    @cached_property
+    def penstock_units(self) -> tuple[tuple[int, ...], ...]:
+        """For each penstock, the places of its units, rising."""
+        return tuple(tuple(sorted(map(self.unit_names.index, penstock.units))) for penstock in self.penstocks)
+
+    @cached_property
+    def shares_head(self) -> bool:
+        """Whether a unit's power can depend on its neighbours' flows."""
+        return any(penstock.head_loss for penstock in self.penstocks)
+
+    def penstock_flows(self, flows: Any) -> list[Any]:
+        """From an array whose last axis is the units."""
+        return [flows[..., list(units)].sum(axis=-1) for units in self.penstock_units]
 
     @cached_property
     def digest(self) -> str:

@@ -31,8 +31,16 @@ class UnitResult(Model):
         return self.state.label
 
 
+class PenstockResult(Model):
+    name: str
+    flow: FiniteFloat
+    """Of its units together."""
+    loss: FiniteFloat
+    """Of head, in this penstock alone."""
+
+
 class Result(Model):
-    """Every key is always there; one that does not apply is None."""
+    """Every key but `penstocks` is always there; one that does not apply is None."""
 
     status: Status
     message: str | None = None
@@ -42,6 +50,7 @@ class Result(Model):
     leakage: FiniteFloat | None = None
     net_mw: FiniteFloat | None = None
     units: tuple[UnitResult, ...] | None = None
+    penstocks: tuple[PenstockResult, ...] | None = Field(None, exclude_if=lambda penstocks: penstocks is None)
     bound: FiniteFloat | None = None
     gap: FiniteFloat | None = None
     warnings: tuple[str, ...] = ()

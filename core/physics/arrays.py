@@ -24,18 +24,22 @@ ZONES = 4
 """Entries are triples: 1 for a zone of power or 0 for one of flow, and where its two edges start."""
 SCALARS = 5
 """Entries are the power constant times generator efficiency, the head loss, a power limit, and zones' width."""
+FEED = 6
+"""Entries are triples, one for each penstock that takes head from a unit: its place, its k, and its MEMBERS record."""
+MEMBERS = 7
+"""Entries are the places of a penstock's units."""
 
 TAILWATER_AT = 0
 """Where the tailwater's record starts."""
 
-# Columns of `units`. The first seven say where a record starts.
-MIN_FLOW, MAX_FLOW, MIN_POWER, MAX_POWER, EFFICIENCY, ROUGH_ZONES, CONSTANTS = range(7)
-DEGREE = 7
+# Columns of `units`. The first eight say where a record starts.
+MIN_FLOW, MAX_FLOW, MIN_POWER, MAX_POWER, EFFICIENCY, ROUGH_ZONES, CONSTANTS, PENSTOCKS = range(8)
+DEGREE = 8
 """Of power as a polynomial in flow, between kinks."""
-KINKS = 8
+KINKS = 9
 """At most how many kinks the power curve has."""
-TWIN = 9
-"""The first unit with the very same curves, limits and zones: often this one."""
+TWIN = 10
+"""The first unit with the very same curves, limits, zones and penstocks: often this one."""
 
 _NO_LIMIT = 1e300
 
@@ -91,7 +95,13 @@ def plant_arrays(plant: Plant) -> PlantArrays:
     records = _Records()
     records.curve(plant.tailwater)
     rows: list[tuple[int, ...]] = []
+    members = [records.add(MEMBERS, [(unit,) for unit in units]) for units in plant.penstock_units]
     for unit in plant.units:
+        feed = [
+            (place, penstock.head_loss, members[place])
+            for place, penstock in enumerate(plant.penstocks)
+            if penstock.head_loss and unit.name in penstock.units
+        ]
         limits = (unit.min_flow or 0.0, unit.max_flow, unit.min_power or 0.0)
         zones = [(float(zone.power is not None), *map(records.curve, zone.edges)) for zone in unit.rough_zones]
         limit, zone_width = limit_and_width(unit)
@@ -103,6 +113,7 @@ def plant_arrays(plant: Plant) -> PlantArrays:
                 records.efficiency(unit.efficiency),
                 records.add(ZONES, list(zones)),
                 records.add(SCALARS, [constants]),
+                records.add(FEED, list(feed)),
                 *_degree_and_kinks(unit),
             )
         )

@@ -18,7 +18,7 @@ from core.jit.compiled import inner, kernel
 from core.model.answer import Floats
 from core.physics.arrays import MAX_FLOW, MAX_POWER, MIN_FLOW, MIN_POWER, PlantArrays
 from core.physics.equations import DEFAULT_MIN_FLOW_SHARE, capped_power, zone_count, zone_edge, zone_records
-from core.physics.intervals import Interval, curve_range, head_sensitivity
+from core.physics.intervals import FLOW_PARTS, Interval, curve_range, head_sensitivity
 from core.physics.tables import (
     CAPABILITY,
     FULL_FLOW,
@@ -28,6 +28,7 @@ from core.physics.tables import (
     LOW,
     LOW_FLOW,
     LOW_POWER,
+    NO_LOSSES,
     OF_POWER,
     HeadTables,
     empty_tables,
@@ -38,6 +39,7 @@ from core.physics.tables import (
 
 # A band must start above zero. Less than this share of `max_flow` is lost in the rounding of a sum of flows.
 _LEAST_FLOW_SHARE = 1e-14
+_NO_REACH = np.zeros((0, 2))
 
 
 class Enclosure(NamedTuple):
@@ -51,7 +53,7 @@ class Enclosure(NamedTuple):
 
 @inner
 def _drift(plant: PlantArrays, unit: int, flows: Interval, heads: Interval) -> Interval:
-    least, most = head_sensitivity(plant, unit, flows, heads)
+    least, most = head_sensitivity(plant, unit, flows, heads, FLOW_PARTS)
     fall = heads[1] - heads[0]
     return -fall * max(most, 0.0), fall * max(-least, 0.0)
 
@@ -104,21 +106,22 @@ def _allowed_powers(powers: Interval, limits: Floats, zones: int) -> Interval:
 
 
 @kernel
-def enclose(plant: PlantArrays, lowest_head: float, highest_head: float) -> Enclosure:
-    heads, count = (lowest_head, highest_head), len(plant.units)
+def enclose_behind(plant: PlantArrays, heads: Interval, reach: Floats) -> Enclosure:
+    """`reach` has a row for each unit: the least and most head that penstocks leave it. It is empty without them."""
+    count = len(plant.units)
     tables, table_limits = empty_tables(plant)
     limits, least_full_flow, drifts = np.empty_like(table_limits), np.empty(count), np.zeros((count, 2))
     for unit in range(count):
-        zones = zone_count(plant, unit)
+        zones, reaching = zone_count(plant, unit), (reach[unit, 0], reach[unit, 1]) if len(reach) else heads
         flows, least_full_flow[unit] = _widest_flows(plant, unit, heads)
-        down, up = _drift(plant, unit, flows, heads)
+        down, up = _drift(plant, unit, flows, reaching)
         _write_loosest_limits(plant, unit, heads, limits)
         _write_table_limits(limits, zones, (down * flows[1], up * flows[1]), table_limits)
-        write_unit(plant, unit, highest_head, flows, table_limits, tables)
+        write_unit(plant, unit, reaching[1], flows, table_limits, tables)
         bands, capability = tables.bands, 0.0
         for band in range(tables.first_band[unit], tables.first_band[unit + 1]):
             top = bands[band, HIGH_FLOW]
-            down, up = _drift(plant, unit, (bands[band, LOW_FLOW], top), heads)
+            down, up = _drift(plant, unit, (bands[band, LOW_FLOW], top), reaching)
             drifts[unit, 0], drifts[unit, 1] = min(drifts[unit, 0], down), max(drifts[unit, 1], up)
             powers = (bands[band, LOW_POWER] + down * top, bands[band, HIGH_POWER] + up * top)
             bands[band, LOW_POWER], bands[band, HIGH_POWER] = _allowed_powers(powers, limits, zones)
@@ -127,7 +130,12 @@ def enclose(plant: PlantArrays, lowest_head: float, highest_head: float) -> Encl
     return Enclosure(tables, least_full_flow, drifts)
 
 
+def enclose(plant: PlantArrays, lowest_head: float, highest_head: float) -> Enclosure:
+    """With no shared losses. `core.physics.penstocks` encloses those too."""
+    return enclose_behind(plant, (float(lowest_head), float(highest_head)), _NO_REACH)
+
+
 def enclosure_at(plant: PlantArrays, head: float) -> Enclosure:
     """Of a single head: its own tables, with no drift."""
-    tables = tabulate(plant, head)
+    tables = tabulate(plant, head, NO_LOSSES)
     return Enclosure(tables, tables.units[:, FULL_FLOW], np.zeros((len(plant.units), 2)))

@@ -1,24 +1,26 @@
 """Head, efficiency and power at a single point, straight from the plant's curves.
 
     gross head   H = pool − tailwater(Q)      Q is the whole release
-    net head     h = H − head_loss · q²       q is one unit's flow
+    shared loss  L = Σ k · (Σ q)²             over the penstocks that feed a unit, each with all its units' flows
+    net head     h = H − L − head_loss · q²   q is one unit's flow
     unit power   p = C · q · h · η(q, h)      C includes the generator's efficiency
 
-A unit's functions take its head as an argument and never look at the pool or at other units. So a loss that units
-share is a matter of the head that each is given.
+A unit's power takes the head that reaches it, H − L, and never looks at the pool or at other units. Its limits and
+zones are curves against H.
 """
 
 import math
 from typing import Any
 
 from core.jit.compiled import inlined, inner
-from core.model import curves
+from core.model import curves, penstocks
 from core.model.answer import Floats
 from core.physics.arrays import (
     CONSTANTS,
     EFFICIENCY,
     MAX_FLOW,
     MIN_FLOW,
+    PENSTOCKS,
     POLYNOMIAL,
     ROUGH_ZONES,
     TAILWATER_AT,
@@ -28,8 +30,9 @@ from core.physics.arrays import (
 
 DEFAULT_MIN_FLOW_SHARE = 0.01
 
-# A plant needs it to check itself, so it is written in the model.
+# A plant needs them to check itself, so they are written in the model.
 net_head = inlined(curves.net_head)
+penstock_loss = inlined(penstocks.penstock_loss)
 
 
 @inlined
@@ -118,6 +121,32 @@ def gross_head(plant: PlantArrays, pool: float, release: float) -> float:
 
 
 @inlined
+def feed_count(plant: PlantArrays, unit: int) -> int:
+    """How many penstocks take head from a unit."""
+    return int(plant.numbers[plant.units[unit, PENSTOCKS] + 1])
+
+
+@inlined
+def feed_of(plant: PlantArrays, unit: int, entry: int) -> tuple[int, float, int]:
+    """One of those: its place among the plant's penstocks, its k, and where its MEMBERS record starts."""
+    at = plant.units[unit, PENSTOCKS] + 2 + 3 * entry
+    return int(plant.numbers[at]), plant.numbers[at + 1], int(plant.numbers[at + 2])
+
+
+@inner
+def shared_loss(plant: PlantArrays, unit: int, flows: Any) -> Any:
+    """L, whether or not the unit itself runs. From Python, `flows` may hold an array for each unit."""
+    loss = 0.0
+    for entry in range(feed_count(plant, unit)):
+        _, head_loss, members = feed_of(plant, unit, entry)
+        total = 0.0
+        for at in range(members + 2, members + 2 + int(plant.numbers[members + 1])):
+            total += flows[int(plant.numbers[at])]
+        loss += penstock_loss(head_loss, total)
+    return loss
+
+
+@inlined
 def unit_constants(plant: PlantArrays, unit: int) -> tuple[float, float]:
     """C and the head loss."""
     at = plant.units[unit, CONSTANTS] + 2
@@ -126,7 +155,7 @@ def unit_constants(plant: PlantArrays, unit: int) -> tuple[float, float]:
 
 @inner
 def unit_power(plant: PlantArrays, unit: int, flow: float, head: float) -> float:
-    """MW at a flow and a gross head, whether or not the unit may run there."""
+    """MW at a flow and at the head that reaches the unit, whether or not the unit may run there."""
     scale, head_loss = unit_constants(plant, unit)
     net = net_head(head, head_loss, flow)
     return power_from(scale, flow, net, efficiency_at(plant.numbers, plant.units[unit, EFFICIENCY], flow, net))

@@ -15,7 +15,7 @@ from core.model.answer import Floats, Ints
 from core.model.plant import Plant
 from core.physics.arrays import plant_arrays
 from core.physics.heads import flow_capacity, head_range
-from core.physics.tables import HIGH_FLOW, LOW_FLOW, tabulate
+from core.physics.tables import HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
 
 INTERVALS = 256
 # For each column of a band, the direction in which it claims less.
@@ -38,7 +38,7 @@ def head_grid(plant: Plant, pool: float, min_release: float) -> HeadGrid:
     heads = np.linspace(max(low, 1e-9 * high), high, 2 * INTERVALS + 1 if high > low else 3)
     sampled = []
     for head in heads.tolist():
-        tables = tabulate(plant_arrays(plant), head)
+        tables = tabulate(plant_arrays(plant), head, NO_LOSSES)
         sampled.append((tables.bands[: tables.first_band[-1]].copy(), tables.first_band))
     bands = np.concatenate([*(rows for rows, _ in sampled), np.zeros((1, 4))])
     counts = np.diff([first for _, first in sampled]).astype(np.int64)

@@ -15,8 +15,8 @@ from core.physics.equations import line_through, net_head, next_point, unit_cons
 
 Interval = tuple[float, float]
 
-# The centred form's excess falls with the square of a box's size, so a formula's flows are taken in parts.
-_FLOW_PARTS = 8
+FLOW_PARTS = 8
+"""The centred form's excess falls with the square of a box's size, so a unit's whole range is taken in parts."""
 # Covers the rounding of a polynomial's term, as a share of it.
 _ROUNDING = 1e-14
 
@@ -64,10 +64,12 @@ def _net_heads(flows: Interval, heads: Interval, head_loss: float) -> Interval:
 
 
 @inner
-def _formula_gain(numbers: Floats, record: int, flows: Interval, heads: Interval, head_loss: float) -> Interval:
+def _formula_gain(
+    numbers: Floats, record: int, flows: Interval, heads: Interval, head_loss: float, parts: int
+) -> Interval:
     """For η = Σ c·q^i·h^j, ∂(h·η)/∂h = Σ (j + 1)·c·q^i·h^j."""
-    bounds, width = (math.inf, -math.inf), (flows[1] - flows[0]) / _FLOW_PARTS
-    for part in range(_FLOW_PARTS):
+    bounds, width = (math.inf, -math.inf), (flows[1] - flows[0]) / parts
+    for part in range(parts):
         some_flows = (flows[0] + part * width, flows[0] + (part + 1) * width)
         net_heads = _net_heads(some_flows, heads, head_loss)
         centre = along_flow = along_head = rest = 0.0
@@ -112,12 +114,12 @@ def _chart_gain(numbers: Floats, record: int, flows: Interval, heads: Interval, 
 
 
 @inner
-def head_sensitivity(plant: PlantArrays, unit: int, flows: Interval, heads: Interval) -> Interval:
-    """Bounds on (∂p/∂H)/q = C·∂(h·η)/∂h, for a unit at any of these flows and gross heads."""
+def head_sensitivity(plant: PlantArrays, unit: int, flows: Interval, heads: Interval, parts: int) -> Interval:
+    """Bounds on (∂p/∂H)/q = C·∂(h·η)/∂h, for a unit at any of these flows and heads that reach it."""
     numbers, record = plant.numbers, plant.units[unit, EFFICIENCY]
     scale, head_loss = unit_constants(plant, unit)
     if numbers[record] == TERMS:
-        least, most = _formula_gain(numbers, record, flows, heads, head_loss)
+        least, most = _formula_gain(numbers, record, flows, heads, head_loss, parts)
     else:
         least, most = _chart_gain(numbers, record, flows, heads, head_loss)
     return scale * least, scale * most

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.jit.compiled import allocating, inner
+from core.jit.compiled import allocating, inner, kernel
 from core.model.answer import Dispatch, Floats, Ints
 from core.model.conditions import RESERVE_KINDS, Operation
 from core.model.coverage import coverage_warnings
 from core.model.curves import Points
 from core.model.measures import measures
-from core.model.result import Result, Track, UnitResult
+from core.model.plant import Plant
+from core.model.result import PenstockResult, Result, Track, UnitResult
 from core.physics.arrays import PlantArrays, plant_arrays
-from core.physics.equations import gross_head, unit_power
+from core.physics.equations import gross_head, penstock_loss, shared_loss, unit_power
 from core.physics.rule_table import reserve_inequality, rules_of
 from core.physics.rules import QUANTITIES, Rules, left_side, unit_quantities
 from core.physics.tables import (
@@ -40,6 +41,8 @@ class Loading(NamedTuple):
     """The units in one dispatch."""
 
     flows: Floats
+    losses: Floats
+    """Of head, in the penstocks that feed each unit."""
     powers: Floats
     """Negative for a condensing unit."""
     leaks: Floats
@@ -49,10 +52,20 @@ class Loading(NamedTuple):
     """Of each quantity that rules limit."""
 
 
+@kernel
+def losses_of(plant: PlantArrays, flows: Floats) -> Floats:
+    """Each unit's shared loss."""
+    losses = np.empty(len(flows))
+    for unit in range(len(flows)):
+        losses[unit] = shared_loss(plant, unit, flows)
+    return losses
+
+
 @allocating
-def empty_loading(flows: Floats) -> Loading:
-    units = len(flows)
-    return Loading(flows, np.empty(units), np.empty(units), np.empty(units, np.int64), np.empty(QUANTITIES))
+def loading_of(plant: PlantArrays, flows: Floats) -> Loading:
+    """With its losses, from which its tables are made. `work_out` fills in the rest."""
+    units, losses = len(flows), losses_of(plant, flows)
+    return Loading(flows, losses, np.empty(units), np.empty(units), np.empty(units, np.int64), np.empty(QUANTITIES))
 
 
 @inner
@@ -67,14 +80,14 @@ def nearest_band(tables: HeadTables, unit: int, flow: float) -> int:
 
 @inner
 def work_out(plant: PlantArrays, rules: Rules, tables: HeadTables, head: float, loading: Loading) -> None:
-    """Fill in a loading from its flows, with the tables of its gross head."""
+    """Fill in a loading from its flows, with the tables of its gross head and losses."""
     for quantity in range(QUANTITIES):
         loading.sums[quantity] = 0.0
     for unit in range(len(loading.flows)):
         flow = loading.flows[unit]
         runs, power, band = bool(flow > 0), 0.0, NO_BAND
         if runs:
-            power, band = unit_power(plant, unit, flow, head), nearest_band(tables, unit, flow)
+            power, band = unit_power(plant, unit, flow, head - loading.losses[unit]), nearest_band(tables, unit, flow)
         loading.powers[unit], loading.bands[unit] = power - rules.draws[unit], band
         loading.leaks[unit] = 0.0 if runs else rules.leak_shares[unit] * tables.units[unit, FULL_FLOW]
         powers = (power, power) if band == NO_BAND else (tables.bands[band, LOW_POWER], tables.bands[band, HIGH_POWER])
@@ -85,6 +98,15 @@ def work_out(plant: PlantArrays, rules: Rules, tables: HeadTables, head: float, 
 
 def head_at(operation: Operation, release: float) -> float:
     return float(gross_head(plant_arrays(operation.adjusted_plant), operation.pool, release))
+
+
+def penstock_results(plant: Plant, flows: Floats) -> tuple[PenstockResult, ...] | None:
+    """None for a plant that has none."""
+    totals = zip(plant.penstocks, map(float, plant.penstock_flows(flows)), strict=True)
+    rows = (
+        PenstockResult(name=each.name, flow=flow, loss=penstock_loss(each.head_loss, flow)) for each, flow in totals
+    )
+    return tuple(rows) or None
 
 
 def bands_of(tables: HeadTables, unit: int) -> Floats:
@@ -158,21 +180,21 @@ class Outcome:
 
     def result(self, **verdict: object) -> Result:
         """This dispatch as a result, with the solver's `status`, `bound` and the like."""
+        plant = self.operation.plant
         units = tuple(
             UnitResult(name=name, state=self.operation.state_of(name), flow=flow, power=power)
-            for name, flow, power in zip(
-                self.operation.plant.unit_names, self.flows.tolist(), self.powers.tolist(), strict=True
-            )
+            for name, flow, power in zip(plant.unit_names, self.flows.tolist(), self.powers.tolist(), strict=True)
         )
         totals = {"release": self.release, "head": self.head, "outlet": max(self.outlet, 0.0), "net_mw": self.net_mw}
         figures = {"leakage": float(self.leaks.sum()), "units": units, "warnings": self.warnings()}
-        return Result.model_validate(totals | figures | verdict)
+        return Result.model_validate(totals | figures | {"penstocks": penstock_results(plant, self.flows)} | verdict)
 
 
 def outcome_of(operation: Operation, dispatch: Dispatch, pool: float | None = None) -> Outcome:
     """At the operation's own pool, unless another is given."""
-    arrays, rules, loading = plant_arrays(operation.adjusted_plant), rules_of(operation), empty_loading(dispatch.flows)
+    arrays, rules = plant_arrays(operation.adjusted_plant), rules_of(operation)
+    loading = loading_of(arrays, np.ascontiguousarray(dispatch.flows, np.float64))
     head = float(gross_head(arrays, operation.pool if pool is None else pool, dispatch.release))
-    tables = tabulate(arrays, head)
+    tables = tabulate(arrays, head, loading.losses)
     work_out(arrays, rules, tables, head, loading)
     return Outcome(operation, rules, tables, loading, float(dispatch.release), head)

@@ -54,6 +54,17 @@ def piece_curvature_bound(pieces: Floats, piece: int) -> float:
 
 
 @inner
+def shift_piece(pieces: Floats, piece: int, start: float, into: Floats, row: int) -> None:
+    """Write a piece's coefficients about another start: a Taylor shift, by repeated synthetic division."""
+    shift, columns = start - pieces[piece, START], pieces.shape[1]
+    for column in range(COEFFICIENTS, columns):
+        into[row, column] = pieces[piece, column]
+    for done in range(COEFFICIENTS, columns - 1):
+        for column in range(columns - 2, done - 1, -1):
+            into[row, column] += shift * into[row, column + 1]
+
+
+@inner
 def piece_flow(pieces: Floats, piece: int, power: float) -> float:
     """The flow at which a piece gives a power that lies between those of its ends. Newton, kept in a bracket."""
     low, high = pieces[piece, START], pieces[piece, END]

@@ -1,4 +1,7 @@
-"""Everything about the units at one gross head: power curves, bands of allowed flow, and capability."""
+"""Everything about the units at one gross head: power curves, bands of allowed flow, and capability.
+
+With penstocks, all of that is at the losses of some one dispatch.
+"""
 
 from typing import NamedTuple
 
@@ -28,6 +31,9 @@ LOWEST, HIGHEST, CAPABILITY, FULL_FLOW = range(4)
 _ROUNDING = 1e-12
 # A unit's `limits` have a row for its power limits, then one for each zone. Columns: low, high, and 1 if of power.
 LOW, HIGH, OF_POWER = range(3)
+
+NO_LOSSES = np.zeros(0)
+"""In place of each unit's shared loss, where no penstock takes any head."""
 
 
 class HeadTables(NamedTuple):
@@ -146,7 +152,7 @@ def _write_bands(tables: HeadTables, unit: int, limits: Floats, limit_count: int
 def write_unit(
     plant: PlantArrays, unit: int, head: float, flows: tuple[float, float], limits: Floats, tables: HeadTables
 ) -> None:
-    """Write a unit's curve at a head between two flows, and the bands that `limits` leave of it."""
+    """Write a unit's curve between two flows, at the head that reaches it, and the bands that `limits` leave."""
     low, high = flows
     for column in range(FULL_FLOW):
         tables.units[unit, column] = 0.0
@@ -163,11 +169,12 @@ def write_unit(
 
 
 @inner
-def fill_tables(plant: PlantArrays, head: float, tables: HeadTables, limits: Floats) -> None:
-    """Overwrite tables from `empty_tables` for another head, without allocating."""
+def fill_tables(plant: PlantArrays, head: float, losses: Floats, tables: HeadTables, limits: Floats) -> None:
+    """Overwrite tables from `empty_tables`, without allocating. `losses` has each unit's shared loss, or is empty."""
     for unit in range(len(plant.units)):
         _write_limits(plant, unit, head, limits)
-        write_unit(plant, unit, head, flow_limits(plant, unit, head), limits, tables)
+        reaching = head - losses[unit] if len(losses) else head
+        write_unit(plant, unit, reaching, flow_limits(plant, unit, head), limits, tables)
 
 
 @allocating
@@ -193,8 +200,8 @@ def empty_tables(plant: PlantArrays) -> tuple[HeadTables, Floats]:
 
 
 @kernel
-def tabulate(plant: PlantArrays, head: float) -> HeadTables:
-    """The units' tables at a gross head. Rows past the last unit's are unused."""
+def tabulate(plant: PlantArrays, head: float, losses: Floats) -> HeadTables:
+    """The units' tables at a gross head, behind these shared losses. Rows past the last unit's are unused."""
     tables, limits = empty_tables(plant)
-    fill_tables(plant, head, tables, limits)
+    fill_tables(plant, head, losses, tables, limits)
     return tables

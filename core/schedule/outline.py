@@ -8,7 +8,7 @@ import numpy as np
 from core.jit.compiled import inner, kernel
 from core.model.answer import Floats, Ints
 from core.physics.enclosure import Enclosure
-from core.physics.pieces import COEFFICIENTS, END, START, piece_curvature_bound, piece_power
+from core.physics.pieces import END, START, piece_curvature_bound, piece_power, shift_piece
 from core.physics.rules import Rules, per_mw, unit_quantities
 from core.physics.tables import CAPABILITY, FULL_FLOW, HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER, HeadTables
 
@@ -69,15 +69,9 @@ def linear_limits(rules: Rules, outline: Outline) -> list[LinearLimit]:
 @inner
 def _curvature_within(pieces: Floats, piece: int, low: float, width: float, scratch: Floats) -> float:
     """A bound on the second derivative. A high degree's terms nearly cancel, so short parts are bounded in turn."""
-    most, columns = 0.0, pieces.shape[1]
+    most = 0.0
     for part in range(_CURVATURE_PARTS):
-        for column in range(columns):
-            scratch[0, column] = pieces[piece, column]
-        # Taylor shift to the part's start, by repeated synthetic division.
-        shift = low + width * part / _CURVATURE_PARTS - pieces[piece, START]
-        for done in range(COEFFICIENTS, columns - 1):
-            for column in range(columns - 2, done - 1, -1):
-                scratch[0, column] += shift * scratch[0, column + 1]
+        shift_piece(pieces, piece, low + width * part / _CURVATURE_PARTS, scratch, 0)
         scratch[0, START], scratch[0, END] = 0.0, width / _CURVATURE_PARTS
         most = max(most, piece_curvature_bound(scratch, 0))
     return most

@@ -22,7 +22,7 @@ from core.model.curves import Curve, read
 from core.physics.arrays import PlantArrays
 from core.physics.enclosure import Enclosure, enclose
 from core.physics.heads import turns_of
-from core.physics.intervals import Interval, head_sensitivity
+from core.physics.intervals import FLOW_PARTS, Interval, head_sensitivity
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, HeadTables
 from core.schedule.commitments import water_prices
@@ -75,7 +75,7 @@ def _tighten_drift(plant: PlantArrays, heads: Interval, tables: HeadTables, drif
             low, high, least, most = tables.bands[first, LOW_FLOW], tables.bands[last, HIGH_FLOW], 0.0, 0.0
             for part in range(_FLOW_PARTS):
                 flows = (low + (high - low) * part / _FLOW_PARTS, low + (high - low) * (part + 1) / _FLOW_PARTS)
-                slopes = head_sensitivity(plant, unit, flows, heads)
+                slopes = head_sensitivity(plant, unit, flows, heads, FLOW_PARTS)
                 least, most = min(least, slopes[0]), max(most, slopes[1])
             drift[unit, 0] = max(drift[unit, 0], -most * (heads[1] - heads[0]))
             drift[unit, 1] = min(drift[unit, 1], -least * (heads[1] - heads[0]))

@@ -21,6 +21,7 @@ from core.physics.tables import (
     HIGH_POWER,
     LOW_FLOW,
     LOW_POWER,
+    NO_LOSSES,
     HeadTables,
     table_power,
     tabulate,
@@ -100,7 +101,7 @@ class Linearised:
         return self._whole_at(head, sign), head
 
     def _whole(self, head: float, sign: float) -> Outline:
-        tables = tabulate(self._problem.arrays, head)
+        tables = tabulate(self._problem.arrays, head, NO_LOSSES)
         samples, parts = samples_of(tables, sign), []
         for unit in self._problem.leaders:
             for band in range(*tables.first_band[unit : unit + 2]):
@@ -114,7 +115,7 @@ class Linearised:
 
     def near(self, head: float, loads: Loads, shifts: Floats, margin: float) -> Outline | None:
         """A segment for each load, with corners shifted from its place, and `margin` clear of its band's ends."""
-        tables = tabulate(self._problem.arrays, head)
+        tables = tabulate(self._problem.arrays, head, NO_LOSSES)
         outline, whole = self._near(tables, tables, loads, np.append(shifts, [margin, 1 - margin]))
         return outline if whole.all() else None
 
@@ -128,9 +129,9 @@ class Linearised:
     def response(self, rules: Rules, head: float, loads: Loads, idle: Floats) -> Response:
         """`idle` counts the units of each group that neither run nor pump."""
         arrays, leaders, change = self._problem.arrays, self._problem.leaders, _HEAD_CHANGE * max(head, 1.0)
-        tables, in_place = tabulate(arrays, head), np.array([0.0, 0.0, 1.0])
+        tables, in_place = tabulate(arrays, head, NO_LOSSES), np.array([0.0, 0.0, 1.0])
         here, _ = self._near(tables, tables, loads, in_place)
-        there, has_band = self._near(tables, tabulate(arrays, head + change), loads, in_place)
+        there, has_band = self._near(tables, tabulate(arrays, head + change, NO_LOSSES), loads, in_place)
         units = loads.units * has_band
 
         def totals(outline: Outline) -> Floats:

@@ -7,9 +7,8 @@ from typing import Annotated, Any
 from pydantic import Field, StringConstraints, model_validator
 
 from core.model.answer import PROOF_TOLERANCE
-from core.model.base import Choice, Model, Range
+from core.model.base import Choice, Model, Name, Range
 from core.model.errors import quote
-from core.model.plant import Name
 from core.model.settings import MAX_SEED
 from core.studies.experiment.gaps import GAP_FLOOR
 

@@ -18,7 +18,7 @@ from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
 from core.physics.audit import TOLERANCE, Fault, find_faults
 from core.physics.equations import flow_limits, gross_head, unit_power
-from core.physics.outcome import NO_BAND, Loading, empty_loading, work_out
+from core.physics.outcome import NO_BAND, Loading, loading_of, work_out
 from core.physics.rules import Rules
 from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, HeadTables, empty_tables, fill_tables
 
@@ -138,11 +138,11 @@ def work_out_steps(plant: PlantArrays, rules: Rules, steps: Steps, found: Findin
     """Write each step's powers from its flows and release, and audit it. One without a release is passed over."""
     tables, scratch = empty_tables(plant)
     for step in range(len(steps.pools)):
-        release, loading = steps.releases[step], empty_loading(steps.flows[step])
+        release, loading = steps.releases[step], loading_of(plant, steps.flows[step])
         if math.isnan(release):
             continue
         head = found.heads[step] = gross_head(plant, steps.pools[step], release)
-        fill_tables(plant, head, tables, scratch)
+        fill_tables(plant, head, loading.losses, tables, scratch)
         work_out(plant, rules, tables, head, loading)
         found.faults[step] = find_faults(rules, tables, loading, (head, release, math.nan), TOLERANCE, faults)
         for unit in range(len(rules.states)):

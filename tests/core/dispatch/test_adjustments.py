@@ -15,7 +15,7 @@ from core.model.measures import measures
 from core.physics.arrays import plant_arrays
 from core.physics.enclosure import enclose
 from core.physics.outcome import bands_of
-from core.physics.tables import HIGH_FLOW, LOW_FLOW, tabulate
+from core.physics.tables import HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
 from tests.core.physics import naive
 from tests.core.schedule.cases import series_of, simple_plant, solved
 
@@ -143,7 +143,7 @@ def test_bands_are_those_of_the_changed_figures_in_any_form_of_curve():
         keys = {"plant": plant, "elevation": 100, "release": 1}
         arrays = plant_arrays(scenario(**keys, adjustments=[changes | {"zone_width_percent": width}]).adjusted_plant)
         head, enclosed = rng.uniform(90, 110), bands_of(enclose(arrays, 90.0, 110.0).tables, 0)
-        bands, top = bands_of(tabulate(arrays, head), 0), naive.curve(unit["max_flow"], head) * share / 100
+        bands, top = bands_of(tabulate(arrays, head, NO_LOSSES), 0), naive.curve(unit["max_flow"], head) * share / 100
         for flow in rng.uniform(0, 110, 60):
             made = naive.power(unit, flow, head) + naive.power(unit | {"efficiency": gain / 100}, flow, head)
             allowed = (naive.curve(unit.get("min_flow", 0), head) or top / 100) <= flow <= top

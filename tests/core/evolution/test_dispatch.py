@@ -15,7 +15,7 @@ from core.physics.arrays import plant_arrays
 from core.physics.audit import broken_rules
 from core.physics.head_grid import head_grid
 from core.physics.outcome import bands_of, outcome_of
-from core.physics.tables import tabulate
+from core.physics.tables import NO_LOSSES, tabulate
 from tests.core.evolution.probes import dispatch, settings
 from tests.core.exact.random_cases import planted_load, random_conditions
 
@@ -148,7 +148,7 @@ def test_the_head_grid_allows_nearly_all_that_the_curves_do_and_no_more(name):
     plant = builtin_plant(name)
     grid = head_grid(plant, sum(plant.elevation_range) / 2, 0.0)
     for height in np.random.default_rng(1).uniform(0, len(grid.lines), 60):
-        tables = tabulate(plant_arrays(plant), np.interp(height, range(len(grid.heads)), grid.heads))
+        tables = tabulate(plant_arrays(plant), np.interp(height, range(len(grid.heads)), grid.heads), NO_LOSSES)
         true = np.concatenate([bands_of(tables, unit) for unit in range(len(plant.units))])
         inwards = (grid.lines[int(height)] @ [1, height % 1] / true - 1) * [1, -1, 1, -1]
         assert inwards.min() > -1e-11 and inwards.max() < 1e-3

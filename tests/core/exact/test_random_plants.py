@@ -12,7 +12,7 @@ from core.exact.query import LEAST_WATER, Query
 from core.physics.audit import broken_rules
 from core.physics.outcome import outcome_of
 from core.physics.rule_table import rules_of
-from core.physics.tables import tabulate
+from core.physics.tables import NO_LOSSES, tabulate
 from tests.core.exact.random_cases import planted_load, random_conditions
 
 CHORD_GAP = 4e-4
@@ -68,6 +68,6 @@ def test_no_release_below_the_bound_meets_the_load():
         fleet, load = fleet_of(conditions), conditions.release / 2
         optimum = meet_load(fleet, conditions.pool, load)
         for release in (optimum.bound or 2 * conditions.release) * (1 - np.geomspace(1e-7, 0.9, 40)):
-            tables = tabulate(fleet.arrays, fleet.head(conditions.pool, release))
+            tables = tabulate(fleet.arrays, fleet.head(conditions.pool, release), NO_LOSSES)
             ask = Query(LEAST_WATER, (release, release), (load, load))
             assert solve_at_head(fleet, tables, ask, ANY_DISPATCH, Effort()).best is None

@@ -23,9 +23,17 @@ def power(unit, flow, head):
     return 9.81e-3 * flow * net_head * efficiency * unit.get("generator_efficiency", 1)
 
 
-def allowed(unit, flow, head):
+def shared_losses(plant, flows):
+    by_name = dict(zip((unit["name"] for unit in plant["units"]), flows, strict=True))
+    pipes = [
+        (pipe["units"], pipe["head_loss"] * sum(map(by_name.get, pipe["units"])) ** 2) for pipe in plant["penstocks"]
+    ]
+    return [sum(loss for units, loss in pipes if name in units) for name in by_name]
+
+
+def allowed(unit, flow, head, shared_loss=0):
     top = curve(unit["max_flow"], head)
-    made = power(unit, flow, head)
+    made = power(unit, flow, head - shared_loss)
     if not (curve(unit.get("min_flow", 0), head) or top / 100) <= flow <= top:
         return False
     if not curve(unit.get("min_power", 0), head) <= made <= curve(unit.get("max_power", np.inf), head):

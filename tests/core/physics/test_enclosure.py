@@ -7,7 +7,7 @@ from core.model.plant import Plant
 from core.physics.arrays import plant_arrays
 from core.physics.enclosure import enclose
 from core.physics.outcome import bands_of
-from core.physics.tables import CAPABILITY, FULL_FLOW, tabulate
+from core.physics.tables import CAPABILITY, FULL_FLOW, NO_LOSSES, tabulate
 from tests.core.physics import naive
 
 ROUNDING = 1e-9
@@ -37,7 +37,7 @@ def test_an_enclosure_closes_on_the_true_bands_as_its_range_narrows():
     for rng in map(np.random.default_rng, range(40)):
         arrays = arrays_of(naive.random_unit(rng))
         enclosed = bands_of(enclose(arrays, 100 - 1e-7, 100.0).tables, 0)
-        assert enclosed == pytest.approx(bands_of(tabulate(arrays, 100.0), 0), abs=1e-3)
+        assert enclosed == pytest.approx(bands_of(tabulate(arrays, 100.0, NO_LOSSES), 0), abs=1e-3)
 
 
 def test_a_band_that_exists_only_between_the_ends_of_the_range_is_kept():
@@ -45,7 +45,7 @@ def test_a_band_that_exists_only_between_the_ends_of_the_range_is_kept():
     arrays = arrays_of(
         {"name": "A", "min_flow": 50, "max_flow": 50.1, "min_power": 44, "max_power": 44.2, "efficiency": 0.9}
     )
-    assert [len(bands_of(tabulate(arrays, head), 0)) for head in (99.0, 100.0, 102.0, 105.0)] == [0, 1, 0, 0]
+    assert [len(bands_of(tabulate(arrays, head, NO_LOSSES), 0)) for head in (99.0, 100.0, 102.0, 105.0)] == [0, 1, 0, 0]
     assert bands_of(enclose(arrays, 99.0, 105.0).tables, 0).tolist() == [[50, 50.1, 44, 44.2]]
 
 

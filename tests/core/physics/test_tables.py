@@ -6,7 +6,7 @@ from core.physics.arrays import TWIN, plant_arrays
 from core.physics.equations import unit_power
 from core.physics.outcome import bands_of
 from core.physics.pieces import END, START, piece_curvature_bound, piece_power
-from core.physics.tables import CAPABILITY, HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER, table_power, tabulate
+from core.physics.tables import CAPABILITY, HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER, NO_LOSSES, table_power, tabulate
 from tests.core.physics import naive
 
 
@@ -16,7 +16,7 @@ def arrays_of(*units):
 
 
 def flow_bands(head=100.0, **keys):
-    tables = tabulate(arrays_of({"name": "A", "max_flow": 100, "efficiency": 1} | keys), head)
+    tables = tabulate(arrays_of({"name": "A", "max_flow": 100, "efficiency": 1} | keys), head, NO_LOSSES)
     return bands_of(tables, 0)[:, :2].tolist()
 
 
@@ -25,7 +25,7 @@ def test_tables_agree_with_the_plain_equations(seed):
     rng = np.random.default_rng(seed)
     unit, head = naive.random_unit(rng), rng.uniform(70, 120)
     arrays = arrays_of(unit)
-    tables = tabulate(arrays, head)
+    tables = tabulate(arrays, head, NO_LOSSES)
     bands = bands_of(tables, 0)
     for flow in rng.uniform(0, 115, 150):
         band = bands[(bands[:, LOW_FLOW] <= flow) & (flow <= bands[:, HIGH_FLOW])]
@@ -42,7 +42,7 @@ def test_tables_agree_with_the_plain_equations(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_pieces_are_monotone_and_within_their_curvature_bound(seed):
     rng = np.random.default_rng(seed)
-    tables = tabulate(arrays_of(naive.random_unit(rng)), 100.0)
+    tables = tabulate(arrays_of(naive.random_unit(rng)), 100.0, NO_LOSSES)
     for piece in range(tables.first_piece[1]):
         flows, step = np.linspace(*tables.pieces[piece, [START, END]], 30, retstep=True)
         rises = np.diff([piece_power(tables.pieces, piece, flow) for flow in flows])
@@ -72,7 +72,7 @@ def test_bands_at_the_edges_of_the_rules(keys, bands):
 
 def test_capability_is_the_peak_of_a_curve_that_turns():
     # q (100 - 0.01 q²) peaks at q = 100 / √3.
-    tables = tabulate(arrays_of({"name": "A", "max_flow": 90, "efficiency": 1, "head_loss": 0.01}), 100.0)
+    tables = tabulate(arrays_of({"name": "A", "max_flow": 90, "efficiency": 1, "head_loss": 0.01}), 100.0, NO_LOSSES)
     assert tables.units[0, CAPABILITY] == pytest.approx(9.81e-3 * 100 / 3**0.5 * 200 / 3, rel=1e-12)
 
 

@@ -12,7 +12,7 @@ from core.physics.arrays import plant_arrays
 from core.physics.enclosure import enclosure_at
 from core.physics.equations import unit_power
 from core.physics.outcome import bands_of
-from core.physics.tables import tabulate
+from core.physics.tables import NO_LOSSES, tabulate
 from core.schedule import dynamic, holds, lagrangian, rolling
 from core.schedule.commitments import enumerate_commitments, score_bounds
 from core.schedule.outline import outline_of
@@ -97,7 +97,7 @@ def test_no_commitment_passes_its_bound(load_mode):
 @pytest.mark.parametrize("sign", [1.0, -1.0])
 def test_an_outline_is_outside_the_true_curve_and_close_to_its_hull(sign):
     arrays = plant_arrays(builtin_plant("glen-canyon-like"))
-    outline, tables = outline_of([enclosure_at(arrays, 447.0)], sign), tabulate(arrays, 447.0)
+    outline, tables = outline_of([enclosure_at(arrays, 447.0)], sign), tabulate(arrays, 447.0, NO_LOSSES)
     bands = [band for unit in range(8) for band in bands_of(tables, unit)]
     for index, (unit, band) in enumerate(zip(outline.unit, bands, strict=True)):
         corners, flows = outline.band == index, np.linspace(band[0], band[1], 300)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.exact.effort import FULL_ACCURACY, Accuracy, Effort
-from core.exact.incumbent import BestDispatch, RangeQuery
-from core.exact.one_head import HeadResult, solve_at_head
+from core.exact.incumbent import RangeQuery, best_dispatch
+from core.exact.one_head import solve_at_head
 from core.exact.query import LEAST_WATER, Found, Query, Window
 from core.model.answer import PROOF_TOLERANCE
 from core.physics.enclosure import enclose
@@ -40,11 +40,24 @@ class RangeTables(NamedTuple):
     power: Window
 
 
-class _Range(NamedTuple):
+class Range(NamedTuple):
     priority: float
     """Minus the most that the objective can reach within the range, since a heap gives its least first."""
     low: float
     high: float
+    windows: tuple[Window, ...] = ()
+    """With penstocks: the least and the most flow of each."""
+    likely: tuple[float, ...] = ()
+    """With penstocks: the units' flows in the last solution of this range or of the one that it came from."""
+
+
+class RangeBound(NamedTuple):
+    part: Range
+    found: Found | None
+    bound: float
+    """On true power, or on the water that the enclosure counts."""
+    leakage: float
+    """The most by which that water can be above the true."""
 
 
 def _beyond(cutoff: float, weight: float, window: Window) -> Window:
@@ -58,7 +71,7 @@ class HeadSearch:
         self, question: RangeQuery, effort: Effort, gap: float = FINE_GAP, *, first_only: bool = False
     ) -> None:
         self.question, self.effort, self.gap, self.first_only = question, effort, gap, first_only
-        self.incumbent = BestDispatch(question, effort)
+        self.incumbent = best_dispatch(question, effort)
         self._settled: set[bytes] = set()
         self._failures = 0
         self._ruled_out = -math.inf
@@ -68,7 +81,7 @@ class HeadSearch:
 
     def run(self, most_ranges: float = math.inf) -> float:
         """Search, and return a bound on the objective: -inf if no dispatch exists. The dispatch is `incumbent.best`."""
-        waiting, opened, nodes_before = [self._range(math.inf, *self.question.releases)], 0, self.effort.nodes
+        waiting, opened, nodes_before = [self._whole()], 0, self.effort.nodes
         while waiting and -waiting[0].priority > self._cutoff():
             if (self.first_only and self.incumbent.best) or opened >= most_ranges or (opened and self.effort.spent):
                 return max(-waiting[0].priority, self._unsettled)
@@ -85,12 +98,21 @@ class HeadSearch:
             self._ruled_out = max(self._ruled_out, value + self.gap * max(abs(value), 1.0))
         return self._ruled_out
 
-    def _range(self, bound: float, low: float, high: float) -> _Range:
-        weight = self.question.objective.water
-        return _Range(-min(bound, max(weight * low, weight * high) if weight else math.inf), low, high)
+    def _whole(self) -> Range:
+        return self._within(Range(-math.inf, 0.0, 0.0), *self.question.releases)
 
-    def _halves(self, bound: float, low: float, high: float) -> list[_Range]:
-        return [self._range(bound, low, (low + high) / 2), self._range(bound, (low + high) / 2, high)]
+    def _within(self, part: Range, low: float, high: float) -> Range:
+        """With other releases, which limit an objective of water."""
+        weight = self.question.objective.water
+        priority = max(part.priority, -max(weight * low, weight * high)) if weight else part.priority
+        return Range(priority, low, high, part.windows, part.likely)
+
+    def _halves(self, part: Range) -> list[Range]:
+        middle = (part.low + part.high) / 2
+        return [self._within(part, part.low, middle), self._within(part, middle, part.high)]
+
+    def _heads(self, low: float, high: float) -> Window:
+        return enclosing_head_range(self.question.fleet.plant, self.question.pool, low, high)
 
     def _enclose(self, least: float, most: float, most_flow: float) -> RangeTables:
         fleet = self.question.fleet
@@ -102,7 +124,9 @@ class HeadSearch:
         down, up = np.abs(drift * fleet.units["may_run"][:, None]).max(axis=0).tolist()
         return RangeTables(tables, leakage, (-up * most_flow, down * most_flow))
 
-    def _solve(self, enclosure: RangeTables, low: float, high: float, power: Window) -> HeadResult:
+    def _bound(self, part: Range, heads: Window, power: Window) -> RangeBound | None:
+        """None if the range is ruled out without a solve."""
+        low, high, enclosure = part.low, part.high, self._enclose(*heads, part.high)
         water = (low - self.question.spill, high + enclosure.leakage)
         query = Query(self.question.objective, water, power, enclosure.power)
         # Any dispatch shows that the range must be split, which tells more than a proof would. So the gap starts at a
@@ -111,38 +135,46 @@ class HeadSearch:
         accuracy = Accuracy(fine_gap=fine_gap, proof_gap=1.0, polish_nodes=10_000)
         # A proof that drags on is given up, to be taken up again with the coarse gap.
         effort = self.effort.share(_NODES_FOR_THE_FINE_GAP) if self.gap < COARSE_GAP else self.effort
-        return solve_at_head(self.question.fleet, enclosure.tables, query, accuracy, effort)
+        found, bound = solve_at_head(self.question.fleet, enclosure.tables, query, accuracy, effort)
+        if weight := self.question.objective.power:
+            bound += -enclosure.power[0] if weight > 0 else enclosure.power[1]
+        return RangeBound(part, found, bound, enclosure.leakage)
 
-    def _narrow(self, whole: _Range) -> list[_Range]:
+    def _narrow(self, whole: Range) -> list[Range]:
         """What is left of a range that could hold a better dispatch."""
-        objective, limit = self.question.objective, -whole.priority
+        objective = self.question.objective
         low, high = _beyond(self._cutoff(), objective.water, (whole.low, whole.high))
         power, width = _beyond(self._cutoff(), objective.power, self.question.power), high - low
-        least_head, most_head = enclosing_head_range(self.question.fleet.plant, self.question.pool, low, high)
+        least_head, most_head = heads = self._heads(low, high)
         if width < 0 or power[0] > power[1] or most_head == 0:
             return []
+        part = self._within(whole, low, high)
         if most_head - least_head > _WIDEST_HEAD_RANGE * max(most_head, self.incumbent.head(0.0)):
-            return self._halves(limit, low, high)
-        enclosure = self._enclose(least_head, most_head, high)
-        found, bound = self._solve(enclosure, low, high, power)
-        if bound == -math.inf:
+            return self._halves(part)
+        if (bounded := self._bound(part, heads, power)) is None or bounded.bound == -math.inf:
             return []
+        part, found, bound, leakage = bounded
         if found is not None:
             self._follow(found, low, high)
         if objective.power:
-            limit = min(limit, bound + (-enclosure.power[0] if objective.power > 0 else enclosure.power[1]))
+            part = part._replace(priority=max(part.priority, -bound))
         elif objective.water > 0:
             high = min(high, (bound + self.question.spill) * (1 + _ROUNDING))
         else:
-            low = max(low, (-bound - enclosure.leakage) * (1 - _ROUNDING))
+            low = max(low, (-bound - leakage) * (1 - _ROUNDING))
         low, high = _beyond(self._cutoff(), objective.water, (low, high))
-        if low <= high and width <= _NARROWEST * max(high, 1e-3 * self.question.releases[1]):
-            self.incumbent.solve_at((low + high) / 2)
-            self._unsettled = max(self._unsettled, -self._range(limit, low, high).priority)
-            return []
-        if high - low > width / 2:
-            return self._halves(limit, low, high)
-        return [self._range(limit, low, high)] if low <= high else []
+        return self._split(self._within(part, low, high), width) if low <= high else []
+
+    def _split(self, part: Range, width: float) -> list[Range]:
+        """A range that was `width` wide before it was narrowed."""
+        if width <= _NARROWEST * max(part.high, 1e-3 * self.question.releases[1]):
+            self.incumbent.solve_at((part.low + part.high) / 2)
+            return self._leave_unsettled(part)
+        return self._halves(part) if part.high - part.low > width / 2 else [part]
+
+    def _leave_unsettled(self, part: Range) -> list[Range]:
+        self._unsettled = max(self._unsettled, -part.priority)
+        return []
 
     def _follow(self, found: Found, low: float, high: float) -> None:
         """Try to make a true dispatch of one that was found on the enclosure of a range. No proof rests on this.

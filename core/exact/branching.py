@@ -8,14 +8,13 @@ import math
 from typing import Annotated
 
 from core.exact.curves import position_of, power_at
-from core.exact.layout import BETWEEN_LEVELS, FINEST_GRAIN, Curves, Problem
+from core.exact.layout import BETWEEN_LEVELS, FINEST_GRAIN, UNIT_ROOM, Curves, Problem
 from core.exact.relaxation import MAX_ROWS, Master
 from core.exact.repair import Trial
 from core.exact.subproblem import MAX_COUNT_ROWS, Cell, Split, Subproblem, in_class
 from core.jit.compiled import inner
 from core.jit.records import Record, Records
 from core.model.answer import Floats
-from core.model.limits import MAX_UNITS
 
 _WHOLE = 1e-9
 """A count this near to a whole number is one."""
@@ -41,8 +40,8 @@ class Fractional(Record):
 
     point_count: int
     points: Annotated[Records[Point], MAX_ROWS]
-    lowest: Annotated[Floats, MAX_UNITS]
-    highest: Annotated[Floats, MAX_UNITS]
+    lowest: Annotated[Floats, UNIT_ROOM]
+    highest: Annotated[Floats, UNIT_ROOM]
     """By unit: the span of positions in its mixture."""
     power: float
     """Of all the mixtures."""

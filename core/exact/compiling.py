@@ -18,14 +18,17 @@ from core.physics.tables import NO_LOSSES, tabulate
 _UNHURRIED = 3600.0
 
 
-def sample_question() -> Conditions:
-    return Conditions(plant=builtin_plant("problem-1"), elevation=2000.0, release=100.0)
+def sample_question(*, shares_head: bool = False) -> Conditions:
+    plant = builtin_plant("problem-1")
+    if shares_head:
+        plant = plant.replace(penstocks=[{"name": "Penstock", "units": plant.unit_names, "head_loss": 1e-8}])
+    return Conditions(plant=plant, elevation=2000.0, release=100.0)
 
 
 @cache
-def warm_up(load_mode: bool) -> None:
+def warm_up(load_mode: bool, shares_head: bool) -> None:
     """Compile or load a mode's kernels, so that no search is timed or cut short for that."""
-    sample = sample_question()
+    sample = sample_question(shares_head=shares_head)
     solve = meet_load if load_mode else pass_release
     solve(Fleet(sample.plant, rules_of(sample)), sample.pool, 100.0, Effort(_UNHURRIED))
 

@@ -1,16 +1,18 @@
 """A plant's units under one period's rules, as the exact solver takes them."""
 
-from typing import Any
+from copy import copy
+from functools import lru_cache
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.jit.records import Record
+from core.jit.records import Record, Records
 from core.model.answer import Ints
 from core.model.plant import Plant
 from core.physics.arrays import TWIN, plant_arrays
 from core.physics.equations import gross_head
-from core.physics.rules import MUST_RUN, Rules, may_run
+from core.physics.rules import MUST_RUN, Limit, Rules, may_run
 
 FREE, OFF, ON = -1, 0, 1
 """A unit's entry in a commitment."""
@@ -21,6 +23,14 @@ class FleetUnit(Record):
     """The first unit that could take its place under every rule: often itself."""
     must_run: bool
     may_run: bool
+    waterways: int
+    """Bit p is set if penstock p takes head from it."""
+
+
+@lru_cache(maxsize=64)
+def _waterways_of(plant: Plant) -> list[int]:
+    lossy = [(1 << place, penstock.units) for place, penstock in enumerate(plant.penstocks) if penstock.head_loss]
+    return [sum(bit for bit, units in lossy if name in units) for name in plant.unit_names]
 
 
 class Fleet:
@@ -35,12 +45,20 @@ class Fleet:
         held = [FREE] * len(rules.states) if commitment is None else commitment.tolist()
         ordered, first_identical = set(rules.order.tolist()), dict[tuple[float, ...], int]()
         columns = (self.arrays.units[:, TWIN], rules.states, rules.leak_shares, rules.draws)
-        rows = []
+        self.roles: list[tuple[float, ...]] = []
+        """For each unit, all that the rules and the commitment say of it."""
+        rows, waterways = [], _waterways_of(plant)
         for unit, (twin, state, leak, draw) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
             must, may = state == MUST_RUN or held[unit] == ON, may_run(state) and held[unit] != OFF
-            first = unit if unit in ordered else first_identical.setdefault((twin, state, leak, draw, must, may), unit)
-            rows.append((first, must, may))
+            self.roles.append(role := (state, leak, draw, must, may, unit if unit in ordered else FREE))
+            rows.append((first_identical.setdefault((twin, *role), unit), must, may, waterways[unit]))
         self.units: Any = np.array(rows, FleetUnit.dtype)
+
+    def under(self, limits: Records[Limit]) -> Self:
+        """With other limits, which tell no units apart."""
+        other = copy(self)
+        other.rules = self.rules._replace(limits=limits)
+        return other
 
     @property
     def may_choose(self) -> NDArray[np.bool_]:

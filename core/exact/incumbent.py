@@ -3,10 +3,14 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from core.exact.effort import FULL_ACCURACY, Effort
 from core.exact.fleet import Fleet
 from core.exact.one_head import carry_over, solve_at_head
 from core.exact.query import ANYTHING, Found, Objective, Query, Window
+from core.model.answer import Floats
+from core.physics.outcome import losses_of
 from core.physics.tables import NO_LOSSES, HeadTables, tabulate
 
 _NODES_PER_SOLVE = 2_000
@@ -114,3 +118,53 @@ class BestDispatch:
             # A rule that is only just met may break at the true head. Solving at a slightly lower one leaves it slack.
             release = max(found.water * (1 + margin), question.releases[0]) if taken is None else taken
         return widest
+
+
+class BestBehindPenstocks(BestDispatch):
+    """Its dispatches are lawful at their own losses too. It has no use for `solve_at` and `polish`, which know none."""
+
+    def carry_to(self, start: Found, release: float) -> None:
+        self._iterate(start, release, (release, release), 0.0)
+
+    def settle(self, start: Found, release: float, slack: float = 0.0) -> float | None:
+        return self._iterate(start, release, self.question.releases, slack)
+
+    def tidy(self) -> None:
+        """Take the simplest dispatch that is as good as the best."""
+        assert self.best is not None
+        found, release = self.best
+        tables, query = self._tables_at(found.flows, release), self._query(release, release)
+        if (tidier := carry_over(self.question.fleet, tables, query, found, tidy=True)) is not None:
+            self.settle(tidier, release, slack=FULL_ACCURACY.fine_gap)
+
+    def _tables_at(self, flows: Floats, release: float) -> HeadTables:
+        arrays = self.question.fleet.arrays
+        return tabulate(arrays, self.head(release), losses_of(arrays, flows))
+
+    def _iterate(self, start: Found, release: float, releases: Window, slack: float) -> float | None:
+        """Carry a dispatch to the head and losses of the last, until nothing moves.
+
+        This is x = G(x) in the flows and the release, with Anderson acceleration of depth 1: the secant method.
+        """
+        question, (least, most), found = self.question, releases, start
+        query, spill = self._query(least, most), question.spill if question.objective.water > 0 else 0.0
+        guess, previous = np.append(start.flows, min(max(release, least), most)), None
+        for _ in range(30):
+            release = min(max(float(guess[-1]), least), most)
+            carried = carry_over(question.fleet, self._tables_at(guess[:-1], release), query, found, start.power)
+            if carried is None:
+                return None
+            found, image = carried, np.append(carried.flows, min(max(carried.water + spill, least), most))
+            excess = image - guess
+            if np.abs(excess).max() <= 1e-11 * found.water:
+                self.offer(found, release, slack)
+                return release
+            guess = image
+            if previous is not None and (change := excess - previous[1]).any():
+                guess = image - (excess @ change) / (change @ change) * (image - previous[0])
+            previous = (image, excess)
+        return None
+
+
+def best_dispatch(question: RangeQuery, effort: Effort) -> BestDispatch:
+    return (BestBehindPenstocks if question.fleet.plant.shares_head else BestDispatch)(question, effort)

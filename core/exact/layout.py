@@ -14,26 +14,32 @@ band's highest power − p. Each is a constant of the mode plus a multiple of p;
 A unit's modes are numbered by *level*: 0 is off, and 1, 2, ... are its bands from the lowest. Its *position* is its
 level plus up to BAND_SPAN for how far up the band it is. So 2.25 is the middle of the second band, whatever the unit's
 size, and one threshold on position can split several units at once.
+
+With penstocks, `loss_terms` adds a few more units, and rows on the water of each penstock's units alone.
 """
 
 from typing import Annotated, NamedTuple
 
 from core.jit.records import Record, Records
 from core.model.answer import Floats, Ints
-from core.model.limits import MAX_UNITS
+from core.model.limits import MAX_PENSTOCKS, MAX_UNITS
 from core.physics.rules import QUANTITIES
 
 BAND_SPAN = 0.5
 BETWEEN_LEVELS = 0.75
 """Added to a level, a position above all of it and below the next."""
 
-CONSTRAINT_ROOM = 2 * (2 + QUANTITIES)
-"""Water, power and each quantity can be bounded from above and from below."""
+UNIT_ROOM = MAX_UNITS + MAX_PENSTOCKS + 1
+CONSTRAINT_ROOM = 2 * (2 + QUANTITIES + MAX_PENSTOCKS)
+"""Water, power, each quantity and each penstock's flow can be bounded from above and from below."""
+WHOLE_PLANT = MAX_PENSTOCKS
+"""The *waterway* whose flow is W. The others are the penstocks, by their places."""
 
 SIZE_TOLERANCES = (0.25, 0.02)
 """Branches count the units of a *size class* together, so that the search does not permute units that are alike.
 
-There are three grains of class. At the first two, flows and powers differ by at most these shares."""
+There are three grains of class. At the first two, flows and powers differ by at most these shares.
+At the second, units also hang on the same penstocks."""
 FINEST_GRAIN = len(SIZE_TOLERANCES)
 """At the third, each group is a class of its own."""
 
@@ -42,6 +48,8 @@ class Mode(Record):
     level: int
     low_flow: float
     high_flow: float
+    waterways: int
+    """Bit w is set if its flow counts in waterway w. A leak counts in no penstock."""
     first_arc: int
     last_arc: int
     """Its rows of `Curves.arcs`. Off has one, which is a single point."""
@@ -94,6 +102,7 @@ class Group(Record):
 class Constraint(Record):
     """One of the rows above. None has both W and P in it."""
 
+    waterway: int
     per_water: float
     per_mw: float
     per_constant: float
@@ -109,9 +118,13 @@ class Problem(Record):
     water_weight: float
     power_weight: float
     unit_count: int
-    units: Annotated[Records[Unit], MAX_UNITS]
+    units: Annotated[Records[Unit], UNIT_ROOM]
     group_count: int
-    groups: Annotated[Records[Group], MAX_UNITS]
+    groups: Annotated[Records[Group], UNIT_ROOM]
+    unit_groups: int
+    """The groups after these are `loss_terms`."""
+    penstock_count: int
+    """0 without `loss_terms`. With them the problem only bounds the true one, and nothing is made feasible in it."""
     constraint_count: int
     constraints: Annotated[Records[Constraint], CONSTRAINT_ROOM]
     order_length: int

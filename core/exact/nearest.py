@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 
 from core.exact.across_heads import HeadSearch
-from core.exact.effort import ANY_DISPATCH, Effort
+from core.exact.across_losses import search_for
+from core.exact.effort import ANY_DISPATCH, FULL_ACCURACY, Effort
 from core.exact.fleet import Fleet
-from core.exact.incumbent import AtOwnHead, BestDispatch, RangeQuery
-from core.exact.optimum import meet_load, pass_release
-from core.exact.query import LEAST_POWER, LEAST_WATER, MOST_POWER, MOST_WATER
+from core.exact.incumbent import AtOwnHead, RangeQuery, best_dispatch
+from core.exact.optimum import meet_load, pass_release, solve_at_release
+from core.exact.query import LEAST_POWER, LEAST_WATER, MOST_POWER, MOST_WATER, Found
 from core.model.conditions import Conditions
 from core.model.limits import MAX_MAGNITUDE
 from core.model.measures import POWER, measures
@@ -60,16 +61,18 @@ def _roundings(edge: float, digits: int, side: int) -> Iterator[float]:
         yield round(nearest + side * 10.0**-places, places)
 
 
+def _found_at(question: RangeQuery, release: float, effort: Effort) -> Found | None:
+    return solve_at_release(question, release, FULL_ACCURACY, effort.share(_NODES_PER_TRY)).best
+
+
 def _is_met_near(edge: AtOwnHead, fleet: Fleet, pool: float, load: float, effort: Effort) -> bool:
     """Whether a load can be met much as the one at the edge is."""
     least, most = fleet.rules.min_release, most_flow(fleet.plant)
     spill = fleet.rules.outlet_max if edge.release == least else 0.0
     question = RangeQuery(fleet, pool, LEAST_WATER, (least, most), (load, load))
-    moving, staying = BestDispatch(question, effort), BestDispatch(question._replace(spill=spill), effort)
+    moving = best_dispatch(question, effort)
     moving.settle(edge.found, edge.release)
-    if not moving.best:
-        staying.solve_at(edge.release)
-    if moving.best or staying.best:
+    if moving.best or _found_at(question._replace(spill=spill), edge.release, effort):
         return True
     return meet_load(fleet, pool, load, effort.share(_NODES_PER_TRY // 4), first_only=True).dispatch is not None
 
@@ -93,18 +96,13 @@ def _best(search: HeadSearch) -> AtOwnHead | None:
 def _nearest_release(fleet: Fleet, pool: float, release: float, side: int, effort: Effort) -> AtOwnHead | None:
     spill, most = fleet.rules.outlet_max, most_flow(fleet.plant)
     objective, low, high = (LEAST_WATER, release, release + most) if side > 0 else (MOST_WATER, 0.0, release)
-    return _best(HeadSearch(RangeQuery(fleet, pool, objective, (low, min(high, most + spill)), spill=spill), effort))
+    return _best(search_for(RangeQuery(fleet, pool, objective, (low, min(high, most + spill)), spill=spill), effort))
 
 
 def _nearest_load(fleet: Fleet, pool: float, load: float, side: int, effort: Effort) -> AtOwnHead | None:
     objective, power = (LEAST_POWER, (load, math.inf)) if side > 0 else (MOST_POWER, (0.0, load))
     least = fleet.rules.min_release
     question = RangeQuery(fleet, pool, objective, (least, most_flow(fleet.plant)), power)
-    search, spilling = (
-        HeadSearch(question, effort, _POWER_GAP),
-        BestDispatch(question._replace(spill=fleet.rules.outlet_max), effort),
-    )
-    spilling.solve_at(least)
-    if spilling.best:
-        search.incumbent.offer(*spilling.best)
+    search = search_for(question, effort, _POWER_GAP)
+    search.incumbent.offer(_found_at(question._replace(spill=fleet.rules.outlet_max), least, effort), least)
     return _best(search)

@@ -8,7 +8,8 @@ import numpy as np
 from core.exact.effort import FULL_ACCURACY, Accuracy, Effort
 from core.exact.fleet import FREE, OFF, ON, Fleet
 from core.exact.heap import OpenNode
-from core.exact.layout import Arc, Curves, Mode
+from core.exact.layout import UNIT_ROOM, Arc, Curves, Mode
+from core.exact.loss_terms import COLUMNS, LossTerms, add_loss_terms
 from core.exact.query import Found, Query
 from core.exact.setup import set_up
 from core.exact.subproblem import MAX_COUNT_ROWS, Cell, Node
@@ -31,19 +32,30 @@ class HeadResult(NamedTuple):
     """On what is maximised; -inf if no dispatch exists."""
 
 
-def _laid_out(fleet: Fleet, tables: HeadTables, query: Query) -> tuple[Records[Workspace], Curves]:
-    modes = int(tables.first_band[-1]) + len(fleet.units)
+def _term_count(terms: LossTerms | None) -> int:
+    return 0 if terms is None else len(terms.cubics) + 1
+
+
+def _laid_out(
+    fleet: Fleet, tables: HeadTables, query: Query, terms: LossTerms | None = None
+) -> tuple[Records[Workspace], Curves]:
+    modes, pieces = int(tables.first_band[-1]) + len(fleet.units) + _term_count(terms), tables.pieces
     # A piece has fewer inflections than coefficients.
     arcs = (int(tables.first_piece[-1]) + modes) * tables.pieces.shape[1]
-    workspaces, curves = Workspace.array(1), Curves(Mode.array(modes), Arc.array(arcs), tables.pieces)
+    if terms is not None:
+        pieces = np.zeros((len(pieces) + _term_count(terms), max(pieces.shape[1], COLUMNS)))
+        pieces[: len(tables.pieces), : tables.pieces.shape[1]] = tables.pieces
+    workspaces, curves = Workspace.array(1), Curves(Mode.array(modes), Arc.array(arcs), pieces)
     set_up(workspaces, curves, tables, fleet.rules, fleet.units, query)
+    if terms is not None:
+        add_loss_terms(workspaces, curves, terms)
     return workspaces, curves
 
 
 def _incumbent(workspaces: Records[Workspace], curves: Curves, units: int, tidy: bool) -> Found | None:
-    flows, positions = np.empty(units), np.empty(units)
+    flows, positions = np.empty(UNIT_ROOM), np.empty(UNIT_ROOM)
     water, power = write_incumbent(workspaces, curves, tidy, flows, positions)
-    return None if math.isnan(water) else Found(flows, positions, water, power)
+    return None if math.isnan(water) else Found(flows[:units].copy(), positions[:units], water, power)
 
 
 def _search_neighbourhood(
@@ -71,13 +83,16 @@ def _search_neighbourhood(
         best.flow[:units] = np.maximum(found.flows, modes["low_flow"][chosen])
 
 
-def solve_at_head(fleet: Fleet, tables: HeadTables, query: Query, accuracy: Accuracy, effort: Effort) -> HeadResult:
-    workspaces, curves = _laid_out(fleet, tables, query)
-    units, split_room = len(fleet.units), 2 * _NODES_BETWEEN_PAUSES
+def solve_at_head(
+    fleet: Fleet, tables: HeadTables, query: Query, accuracy: Accuracy, effort: Effort, terms: LossTerms | None = None
+) -> HeadResult:
+    """With `terms`, the tables are a penstock enclosure's, and the best is only a relaxation's solution."""
+    workspaces, curves = _laid_out(fleet, tables, query, terms)
+    units, split_room = len(fleet.units) + _term_count(terms), 2 * _NODES_BETWEEN_PAUSES
     # A node's branches cut the arcs into cells. This leaves room for three more to each branch and unit.
     cells = Cell.array(len(curves.arcs) + 3 * MAX_COUNT_ROWS * units)
     tree = Tree(Node.array(2 * split_room), np.empty((split_room, units)), OpenNode.array(2 * split_room), cells)
-    next_neighbourhood = _NODES_BETWEEN_NEIGHBOURHOODS
+    next_neighbourhood = _NODES_BETWEEN_NEIGHBOURHOODS if terms is None else math.inf
     while True:
         is_over, opened, bound = explore(workspaces, curves, tree, accuracy, _NODES_BETWEEN_PAUSES)
         effort.count(opened)
@@ -92,11 +107,13 @@ def solve_at_head(fleet: Fleet, tables: HeadTables, query: Query, accuracy: Accu
             if tree.starts.nbytes + len(tree.nodes) * Node.dtype.itemsize > _MOST_TREE_BYTES / 2:
                 break
             tree = Tree(doubled(tree.nodes), doubled(tree.starts), doubled(tree.heap), cells)
-    return HeadResult(_incumbent(workspaces, curves, units, accuracy.tidy), bound)
+    return HeadResult(_incumbent(workspaces, curves, len(fleet.units), accuracy.tidy), bound)
 
 
-def carry_over(fleet: Fleet, tables: HeadTables, query: Query, found: Found) -> Found | None:
+def carry_over(
+    fleet: Fleet, tables: HeadTables, query: Query, found: Found, hoped: float = math.nan, *, tidy: bool = False
+) -> Found | None:
     """A dispatch from another head, with each unit in its nearest band, adjusted until it is lawful here."""
     workspaces, curves = _laid_out(fleet, tables, query)
-    adopt(workspaces, curves, found.flows, found.positions)
-    return _incumbent(workspaces, curves, len(found.flows), False)
+    adopt(workspaces, curves, found.flows, found.positions, hoped)
+    return _incumbent(workspaces, curves, len(found.flows), tidy)

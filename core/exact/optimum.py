@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from core.exact.across_heads import FINE_GAP, HeadSearch
-from core.exact.effort import FULL_ACCURACY, Accuracy, Effort
+from core.exact.across_heads import FINE_GAP
+from core.exact.across_losses import search_for
+from core.exact.effort import ANY_DISPATCH, FULL_ACCURACY, Accuracy, Effort
 from core.exact.fleet import Fleet
 from core.exact.incumbent import RangeQuery
-from core.exact.one_head import solve_at_head
+from core.exact.one_head import HeadResult, solve_at_head
 from core.exact.query import LEAST_POWER, LEAST_WATER, MOST_POWER, Query
 from core.model.answer import PROOF_TOLERANCE, Dispatch, Status
 from core.physics.heads import most_flow
@@ -34,6 +35,19 @@ def _without_dispatch(bound: float, sign: float) -> Optimum:
     return Optimum("not_found", bound=sign * bound if bound < math.inf else None)
 
 
+def solve_at_release(question: RangeQuery, release: float, accuracy: Accuracy, effort: Effort) -> HeadResult:
+    """The question with its release fixed. Without penstocks, that is one solve at one head."""
+    fleet = question.fleet
+    if not (head := fleet.head(question.pool, release)) > 0:
+        return HeadResult(None, -math.inf)
+    if not fleet.plant.shares_head:
+        query = Query(question.objective, (release - question.spill, release), question.power)
+        return solve_at_head(fleet, tabulate(fleet.arrays, head, NO_LOSSES), query, accuracy, effort)
+    search = search_for(question._replace(releases=(release, release)), effort, first_only=accuracy == ANY_DISPATCH)
+    bound, best = search.run(), search.incumbent.best
+    return HeadResult(best.found if best else None, bound)
+
+
 def pass_release(
     fleet: Fleet,
     pool: float,
@@ -45,11 +59,9 @@ def pass_release(
 ) -> Optimum:
     """The dispatch that passes a release with the most net power, or with the least."""
     release = float(release)
-    head, objective = fleet.head(pool, release), LEAST_POWER if least_power else MOST_POWER
-    if not head > 0:
-        return Optimum("infeasible")
-    query = Query(objective, (release - fleet.rules.outlet_max, release))
-    found, bound = solve_at_head(fleet, tabulate(fleet.arrays, head, NO_LOSSES), query, accuracy, effort or Effort())
+    objective = LEAST_POWER if least_power else MOST_POWER
+    question = RangeQuery(fleet, pool, objective, (release, release), spill=fleet.rules.outlet_max)
+    found, bound = solve_at_release(question, release, accuracy, effort or Effort())
     if found is None:
         return _without_dispatch(bound, objective.power)
     bound = objective.power * max(bound, objective.power * found.power) + 0.0
@@ -70,17 +82,13 @@ def meet_load(
     `gap` is how near the bound is brought where that is easy. The dispatch is polished whatever it is.
     """
     effort, least, most = effort or Effort(), fleet.rules.min_release, most_flow(fleet.plant)
-    load, bound = float(load), -math.inf
+    question = RangeQuery(fleet, pool, LEAST_WATER, (least, most), (float(load), float(load)))
     # Only at the minimum release may the outlet be open.
-    if (head := fleet.head(pool, least)) > 0:
-        query = Query(LEAST_WATER, (least - fleet.rules.outlet_max, least), (load, load))
-        found, limit = solve_at_head(fleet, tabulate(fleet.arrays, head, NO_LOSSES), query, FULL_ACCURACY, effort)
-        if found is not None:
-            return Optimum("optimal", Dispatch(found.flows, least), found.power, least)
-        bound = bound if limit == -math.inf else -least
-    search = HeadSearch(
-        RangeQuery(fleet, pool, LEAST_WATER, (least, most), (load, load)), effort, gap, first_only=first_only
-    )
+    found, limit = solve_at_release(question._replace(spill=fleet.rules.outlet_max), least, FULL_ACCURACY, effort)
+    if found is not None:
+        return Optimum("optimal", Dispatch(found.flows, least), found.power, least)
+    bound = -math.inf if limit == -math.inf else -least
+    search = search_for(question, effort, gap, first_only=first_only)
     if least < most:
         bound = min(max(bound, search.run()), -least)
     if search.incumbent.best is None:

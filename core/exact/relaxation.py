@@ -18,16 +18,15 @@ import math
 from typing import Annotated
 
 from core.exact.curves import flow_at_slope, flow_of, shape_at
-from core.exact.layout import CONSTRAINT_ROOM, Curves, Mode, Problem
+from core.exact.layout import CONSTRAINT_ROOM, UNIT_ROOM, WHOLE_PLANT, Curves, Mode, Problem
 from core.exact.subproblem import MAX_COUNT_ROWS, Cell, Subproblem
 from core.jit.compiled import inlined, inner
 from core.jit.records import Record, Records
 from core.model.answer import Floats, Ints
-from core.model.limits import MAX_UNITS
 from core.physics.rules import QUANTITIES
 
 _SIDE_ROWS = CONSTRAINT_ROOM + MAX_COUNT_ROWS
-MAX_ROWS = MAX_UNITS + _SIDE_ROWS
+MAX_ROWS = UNIT_ROOM + _SIDE_ROWS
 
 _SLACK, _ARTIFICIAL = -1, -2
 _INFEASIBLE = 1e-10
@@ -58,13 +57,14 @@ class Master(Record):
     dual: Annotated[Floats, MAX_ROWS]
     inverse: Annotated[Floats, MAX_ROWS, MAX_ROWS]
     """Of the basis matrix, transposed."""
-    candidate: Annotated[Records[Column], MAX_UNITS]
+    candidate: Annotated[Records[Column], UNIT_ROOM]
     """Each group's best point at the present duals."""
-    candidate_rows: Annotated[Floats, MAX_UNITS, _SIDE_ROWS]
+    candidate_rows: Annotated[Floats, UNIT_ROOM, _SIDE_ROWS]
     """Its a_i."""
+    water_price: Annotated[Floats, WHOLE_PLANT + 1]
     power_price: float
     constant_price: Annotated[Floats, QUANTITIES]
-    """What the objective and the duals together pay for a MW, and for each of a mode's constants."""
+    """What the objective and the duals together pay for flow in each waterway, a MW, and each of a mode's constants."""
     direction: Annotated[Floats, MAX_ROWS]
     """Within a pivot: the entering column in terms of the basis, in the rows that `changed` lists."""
     changed: Annotated[Ints, MAX_ROWS]
@@ -72,7 +72,8 @@ class Master(Record):
 
 @inlined
 def _objective(problem: Problem, master: Master, column: Column) -> float:
-    return master.phase_two * (problem.water_weight * column.flow + problem.power_weight * column.power)
+    water = column.flow if column.group < problem.unit_groups else 0.0
+    return master.phase_two * (problem.water_weight * water + problem.power_weight * column.power)
 
 
 @inner
@@ -82,7 +83,8 @@ def _write_candidate_rows(
     candidate = master.candidate[group]
     for row in range(problem.constraint_count):
         constraint = problem.constraints[row]
-        total = constraint.per_water * candidate.flow + constraint.per_mw * candidate.power
+        flow = candidate.flow if mode.waterways >> constraint.waterway & 1 else 0.0
+        total = constraint.per_water * flow + constraint.per_mw * candidate.power
         total += constraint.per_constant * mode.constant[constraint.quantity]
         master.candidate_rows[group, row] = total * constraint.scale
     for row in range(subproblem.row_count):
@@ -129,11 +131,22 @@ def start_basis(
             master.dual[group] -= master.dual[row] * master.candidate_rows[group, side]
 
 
+@inlined
+def _water_price(problem: Problem, master: Master, mode: Mode) -> float:
+    price = master.water_price[WHOLE_PLANT] if mode.waterways >> WHOLE_PLANT else 0.0
+    for penstock in range(problem.penstock_count):
+        price += (mode.waterways >> penstock & 1) * master.water_price[penstock]
+    return price
+
+
 @inner
 def _price(problem: Problem, curves: Curves, subproblem: Subproblem, cells: Records[Cell], master: Master) -> float:
     """Find each group's best point at the side rows' duals, and return L(y)."""
     bound, first_count_row = 0.0, problem.group_count + problem.constraint_count
-    water_price, power_price = master.phase_two * problem.water_weight, master.phase_two * problem.power_weight
+    master.water_price[WHOLE_PLANT] = master.phase_two * problem.water_weight
+    power_price = master.phase_two * problem.power_weight
+    for penstock in range(problem.penstock_count):
+        master.water_price[penstock] = 0.0
     for quantity in range(QUANTITIES):
         master.constant_price[quantity] = 0.0
     for side in range(master.side_rows):
@@ -141,18 +154,19 @@ def _price(problem: Problem, curves: Curves, subproblem: Subproblem, cells: Reco
         bound += dual * master.limit[side]
         if side < problem.constraint_count:
             constraint = problem.constraints[side]
-            water_price -= dual * constraint.scale * constraint.per_water
+            master.water_price[constraint.waterway] -= dual * constraint.scale * constraint.per_water
             power_price -= dual * constraint.scale * constraint.per_mw
             master.constant_price[constraint.quantity] -= dual * constraint.scale * constraint.per_constant
     master.power_price = power_price
     for group in range(problem.group_count):
         best, point = -math.inf, master.candidate[group]
-        fixed, mode, counted = 0.0, -1, -1
+        fixed, water_price, mode, counted = 0.0, 0.0, -1, -1
         for at in range(subproblem.domains[group].first_cell, subproblem.domains[group].last_cell + 1):
             arc = cells[at].arc
             if arc.mode != mode or cells[at].counted != counted:
                 # The part of a point's value that does not depend on its flow.
                 mode, counted, fixed = arc.mode, cells[at].counted, 0.0
+                water_price = _water_price(problem, master, curves.modes[mode])
                 for quantity in range(QUANTITIES):
                     fixed += master.constant_price[quantity] * curves.modes[mode].constant[quantity]
                 for row in range(subproblem.row_count if counted else 0):

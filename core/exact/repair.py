@@ -13,12 +13,11 @@ import math
 from typing import Annotated
 
 from core.exact.curves import power_at
-from core.exact.layout import Curves, Problem
+from core.exact.layout import UNIT_ROOM, Curves, Problem
 from core.exact.query import Window
 from core.jit.compiled import inner
 from core.jit.records import Record
 from core.model.answer import Floats, Ints
-from core.model.limits import MAX_UNITS
 from core.physics.rules import order_breaks
 
 ROUNDING = 2e-9
@@ -31,14 +30,14 @@ _MOST_STEPS = 100
 class Trial(Record):
     """A dispatch, by unit. Whoever makes one writes `mode`, `flow` and `first_to_move`; `repair` writes the rest."""
 
-    mode: Annotated[Ints, MAX_UNITS]
+    mode: Annotated[Ints, UNIT_ROOM]
     """The row of `Curves.modes`."""
-    flow: Annotated[Floats, MAX_UNITS]
+    flow: Annotated[Floats, UNIT_ROOM]
     """For a unit that is off, its leak."""
     first_to_move: int
     """Units take their turns from this one on. It should be one that is not at an edge of its band."""
-    level: Annotated[Ints, MAX_UNITS]
-    power: Annotated[Floats, MAX_UNITS]
+    level: Annotated[Ints, UNIT_ROOM]
+    power: Annotated[Floats, UNIT_ROOM]
 
 
 class Incumbent(Record):
@@ -46,8 +45,8 @@ class Incumbent(Record):
 
     value: float
     """Its objective; -inf until there is one."""
-    mode: Annotated[Ints, MAX_UNITS]
-    flow: Annotated[Floats, MAX_UNITS]
+    mode: Annotated[Ints, UNIT_ROOM]
+    flow: Annotated[Floats, UNIT_ROOM]
 
 
 @inner

@@ -4,7 +4,7 @@ import math
 
 from core.exact.curves import next_inflection, shape_at
 from core.exact.fleet import FleetUnit
-from core.exact.layout import FINEST_GRAIN, SIZE_TOLERANCES, Curves, Mode, Problem
+from core.exact.layout import FINEST_GRAIN, SIZE_TOLERANCES, WHOLE_PLANT, Curves, Mode, Problem
 from core.exact.query import Query
 from core.exact.tree import Workspace
 from core.jit.compiled import inner, kernel
@@ -16,12 +16,14 @@ from core.physics.tables import CAPABILITY, FULL_FLOW, HIGH_FLOW, HIGH_POWER, LO
 
 
 @inner
-def _write_modes(tables: HeadTables, rules: Rules, unit: int, curves: Curves, first_mode: int, arc: int) -> int:
+def _write_modes(
+    tables: HeadTables, rules: Rules, unit: int, penstocks: int, curves: Curves, first_mode: int, arc: int
+) -> int:
     """Write a unit's modes from row `first_mode` on and their arcs from row `arc` on. Returns the first free arc."""
     bands, first_band, draw = tables.bands, tables.first_band[unit], rules.draws[unit]
     for level in range(tables.first_band[unit + 1] - first_band + 1):
         mode, band = curves.modes[first_mode + level], first_band + level - 1
-        mode.level, mode.first_arc = level, arc
+        mode.level, mode.first_arc, mode.waterways = level, arc, 1 << WHOLE_PLANT | (penstocks if level else 0)
         if level:
             mode.low_flow, mode.high_flow = bands[band, LOW_FLOW], bands[band, HIGH_FLOW]
             powers = (bands[band, LOW_POWER], bands[band, HIGH_POWER])
@@ -65,25 +67,29 @@ def _classify(problem: Problem, modes: Records[Mode], group: int, unit_table: Fl
     """At each grain, join the first class whose first group has as many bands and is of about this one's size."""
     size_class, unit = problem.groups[group].size_class, problem.groups[group].first_unit
     own = problem.units[unit]
-    flow, power = modes[own.first_mode + own.most_level].high_flow, unit_table[unit, CAPABILITY]
+    top, power = modes[own.first_mode + own.most_level], unit_table[unit, CAPABILITY]
     size_class[FINEST_GRAIN] = group
     for grain in range(FINEST_GRAIN):
         for first in range(group + 1):
             size_class[grain], other = first, problem.groups[first].first_unit
             if problem.groups[first].size_class[grain] != first or problem.units[other].most_level != own.most_level:
                 continue
-            other_flow = modes[problem.units[other].first_mode + own.most_level].high_flow
+            other_top = modes[problem.units[other].first_mode + own.most_level]
+            if grain and other_top.waterways != top.waterways:
+                continue
             other_power, share = unit_table[other, CAPABILITY], SIZE_TOLERANCES[grain]
+            flow, other_flow = top.high_flow, other_top.high_flow
             if abs(flow - other_flow) <= share * flow and abs(power - other_power) <= share * power:
                 break
 
 
 @inner
-def _add_constraint(problem: Problem, water: float, power: float, limit: float) -> None:
+def add_constraint(problem: Problem, water: float, power: float, limit: float) -> None:
     """water·W + power·P ≤ limit, unless there is no limit."""
     if limit < math.inf:
         new = problem.constraints[problem.constraint_count]
         new.per_water, new.per_mw, new.per_constant, new.quantity, new.limit = water, power, 0.0, 0, limit
+        new.waterway = WHOLE_PLANT
         problem.constraint_count += 1
 
 
@@ -97,10 +103,10 @@ def _write_constraints(problem: Problem, rules: Rules, query: Query) -> None:
     (least_water, most_water), (least_power, most_power) = query.water, query.power
     least_excess, most_excess = query.power_excess
     problem.constraint_count = 0
-    _add_constraint(problem, 1.0, 0.0, most_water)
-    _add_constraint(problem, -1.0, 0.0, -least_water if least_water > 0 else math.inf)
-    _add_constraint(problem, 0.0, 1.0, most_power + most_excess)
-    _add_constraint(problem, 0.0, -1.0, -(least_power + least_excess))
+    add_constraint(problem, 1.0, 0.0, most_water)
+    add_constraint(problem, -1.0, 0.0, -least_water if least_water > 0 else math.inf)
+    add_constraint(problem, 0.0, 1.0, most_power + most_excess)
+    add_constraint(problem, 0.0, -1.0, -(least_power + least_excess))
     for rule in rules.limits:
         # A rule is  a·T − sign·Σ constant ≤ −required − set_aside,  where set_aside is owed to another rule.
         a = -per_mw(rule)
@@ -118,7 +124,7 @@ def _write_constraints(problem: Problem, rules: Rules, query: Query) -> None:
         else:
             row = problem.constraints[problem.constraint_count]
             row.per_water, row.per_mw, row.per_constant = 0.0, coefficient, -rule.sign
-            row.quantity, row.limit = rule.quantity, limit
+            row.waterway, row.quantity, row.limit = WHOLE_PLANT, rule.quantity, limit
             problem.constraint_count += 1
 
 
@@ -151,10 +157,11 @@ def set_up(
             continue
         unit.group, unit.first_mode = problem.group_count, free_mode
         problem.groups[unit.group].first_unit, problem.groups[unit.group].members = index, 1
-        free_arc = _write_modes(tables, rules, index, curves, free_mode, free_arc)
+        free_arc = _write_modes(tables, rules, index, given.waterways, curves, free_mode, free_arc)
         free_mode += bands + 1
         _classify(problem, curves.modes, unit.group, tables.units)
         problem.group_count += 1
+    problem.unit_groups, problem.penstock_count = problem.group_count, 0
 
     _write_constraints(problem, rules, query)
     for row in range(problem.constraint_count):

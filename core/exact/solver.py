@@ -37,7 +37,7 @@ class ExactSolver:
         self, plant: Plant, rules: Rules, *, load_mode: bool, seconds: float, progress: Progress | None = None
     ) -> None:
         """Each solve may take `seconds`, and stops early if `progress` is cancelled."""
-        warm_up(load_mode)
+        warm_up(load_mode, plant.shares_head)
         self._fleet, self._load_mode, self._seconds, self._progress = Fleet(plant, rules), load_mode, seconds, progress
 
     def solve(
@@ -58,7 +58,7 @@ class ExactSolver:
 
 def diagnosis_of(conditions: Conditions, seconds: float, progress: Progress | None = None) -> Diagnosis:
     """The cause, the nearest values that work, and what to relax."""
-    warm_up(load_mode=True)
+    warm_up(load_mode=True, shares_head=conditions.plant.shares_head)
     return diagnose(conditions, Effort(seconds, progress))
 
 
@@ -68,7 +68,7 @@ def why_infeasible(conditions: Conditions, seconds: float, progress: Progress | 
 
 def greatest_load(conditions: Conditions, seconds: float) -> tuple[float | None, bool]:
     """For conditions with a load: the greatest that is met, and whether the time ran out in looking for it."""
-    warm_up(load_mode=True)
+    warm_up(load_mode=True, shares_head=conditions.plant.shares_head)
     effort = Effort(seconds)
     return nearest_target(conditions.replace(load=MAX_MAGNITUDE), -1, effort), effort.spent
 
@@ -76,12 +76,12 @@ def greatest_load(conditions: Conditions, seconds: float) -> tuple[float | None,
 def ranges_that_work(
     conditions: Conditions, seconds: float, progress: Progress | None = None
 ) -> list[tuple[float, float]] | None:
-    warm_up(load_mode=True)
+    warm_up(load_mode=True, shares_head=conditions.plant.shares_head)
     return workable_ranges(conditions, Effort(seconds, progress))
 
 
 def solve_exact(conditions: Conditions, settings: ExactSettings, progress: Progress | None = None) -> Answer:
-    warm_up(conditions.load_mode)
+    warm_up(conditions.load_mode, conditions.plant.shares_head)
     effort = Effort(settings.time_limit, progress, reports=True)
     fleet = Fleet(conditions.adjusted_plant, rules_of(conditions))
     if conditions.load is not None:

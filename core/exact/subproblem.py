@@ -8,10 +8,9 @@ import math
 from typing import Annotated
 
 from core.exact.curves import flow_of, shape_at
-from core.exact.layout import BAND_SPAN, BETWEEN_LEVELS, Arc, Curves, Problem
+from core.exact.layout import BAND_SPAN, BETWEEN_LEVELS, UNIT_ROOM, Arc, Curves, Problem
 from core.jit.compiled import inlined, inner
 from core.jit.records import Record, Records
-from core.model.limits import MAX_UNITS
 
 MAX_COUNT_ROWS = 62
 """Each takes one bit of `Cell.counted`."""
@@ -69,7 +68,7 @@ class Domain(Record):
 
 
 class Subproblem(Record):
-    domains: Annotated[Records[Domain], MAX_UNITS]
+    domains: Annotated[Records[Domain], UNIT_ROOM]
     """By group."""
     row_count: int
     count_rows: Annotated[Records[CountRow], MAX_COUNT_ROWS]

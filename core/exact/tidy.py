@@ -27,12 +27,14 @@ def _mode_holding(problem: Problem, curves: Curves, unit: int, flow: float) -> i
 
 @inner
 def _is_like(problem: Problem, curves: Curves, best: Incumbent, unit: int, other: int, running: bool) -> bool:
-    """Whether another unit is running, or off, and would give this one's power from this one's flow."""
+    """Whether another unit is running, or off, and would give this one's power from its flow, in the same penstocks."""
     if (best.mode[other] != problem.units[other].first_mode) != running:
         return False
     flow = best.flow[unit]
     mode, power = _mode_holding(problem, curves, other, flow), power_at(curves, best.mode[unit], flow)
-    return mode >= 0 and abs(power_at(curves, mode, flow) - power) <= 1e-12 * power
+    if mode < 0 or curves.modes[mode].waterways != curves.modes[best.mode[unit]].waterways:
+        return False
+    return abs(power_at(curves, mode, flow) - power) <= 1e-12 * power
 
 
 @inner
@@ -86,6 +88,6 @@ def write_incumbent(
     for unit in range(problem.unit_count):
         mode, flow = curves.modes[best.mode[unit]], best.flow[unit]
         flows[unit], positions[unit] = flow if mode.level else 0.0, position_of(mode, flow)
-        water += flow
+        water += flow if problem.units[unit].group < problem.unit_groups else 0.0
         power += power_at(curves, best.mode[unit], flow)
     return water, power

@@ -103,11 +103,15 @@ def _solve_node(work: Workspace, curves: Curves, tree: Tree, node: int, accuracy
         has_split = mixes_modes = split_modes(problem, curves, subproblem, solution, work.branching)
         is_last_pass = tolerance < accuracy.fine_gap
         # A band is worth splitting once relaxed power misses the true curve by far more than the tolerance.
-        if not mixes_modes and (is_last_pass or solution.error > 10 * tolerance * abs(solution.power)):
+        is_off_curve, only_bounds = solution.error > 10 * tolerance * abs(solution.power), problem.penstock_count > 0
+        if not mixes_modes and (is_off_curve or (is_last_pass and not only_bounds)):
             has_split = split_band(problem, subproblem, solution, positions, work.branching)
-        # Where modes were rounded, the trial is a poor guess, and not worth the slow part of a repair.
-        between_units = not mixes_modes
-        value = repair(problem, curves, trial, solution.power, between_units)
+        if only_bounds:
+            # A solution that needs no split stands for the node's bound, however nearly feasible it is.
+            value = bound if is_last_pass and not has_split else -math.inf
+        else:
+            # Where modes were rounded, the trial is a poor guess, and not worth the slow part of a repair.
+            value = repair(problem, curves, trial, solution.power, not mixes_modes)
         if value > work.incumbent.value:
             accept(problem, trial, value, work.incumbent)
         if is_last_pass:

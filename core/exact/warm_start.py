@@ -23,8 +23,11 @@ def _nearest_mode(curves: Curves, unit: Unit, flow: float) -> int:
 
 
 @kernel
-def adopt(workspaces: Records[Workspace], curves: Curves, flows: Floats, positions: Floats) -> None:
-    """If it can be made feasible. A unit at a band's edge moves with that edge."""
+def adopt(workspaces: Records[Workspace], curves: Curves, flows: Floats, positions: Floats, hoped: float) -> None:
+    """If it can be made feasible. A unit at a band's edge moves with that edge.
+
+    Where power is the objective, it is brought as near as may be to `hoped`; or, if that is NaN, held as it is.
+    """
     work, power = workspaces[0], 0.0
     problem, trial = work.problem, work.trial
     trial.first_to_move = 0
@@ -36,6 +39,6 @@ def adopt(workspaces: Records[Workspace], curves: Curves, flows: Floats, positio
         else:
             trial.flow[unit] = mode.high_flow if height else mode.low_flow
         power += power_at(curves, trial.mode[unit], trial.flow[unit])
-    value = repair(problem, curves, trial, power, True)
+    value = repair(problem, curves, trial, power if math.isnan(hoped) else hoped, True)
     if value > work.incumbent.value:
         accept(problem, trial, value, work.incumbent)

@@ -59,7 +59,7 @@ def _drift(plant: PlantArrays, unit: int, flows: Interval, heads: Interval) -> I
 
 
 @inner
-def _widest_flows(plant: PlantArrays, unit: int, heads: Interval) -> tuple[Interval, float]:
+def widest_flows(plant: PlantArrays, unit: int, heads: Interval) -> tuple[Interval, float]:
     """The least `min_flow` and the most `max_flow`; and the least `max_flow`."""
     least_min, most_min = curve_range(plant.numbers, plant.units[unit, MIN_FLOW], heads)
     least_max, most_max = curve_range(plant.numbers, plant.units[unit, MAX_FLOW], heads)
@@ -113,7 +113,7 @@ def enclose_behind(plant: PlantArrays, heads: Interval, reach: Floats) -> Enclos
     limits, least_full_flow, drifts = np.empty_like(table_limits), np.empty(count), np.zeros((count, 2))
     for unit in range(count):
         zones, reaching = zone_count(plant, unit), (reach[unit, 0], reach[unit, 1]) if len(reach) else heads
-        flows, least_full_flow[unit] = _widest_flows(plant, unit, heads)
+        flows, least_full_flow[unit] = widest_flows(plant, unit, heads)
         down, up = _drift(plant, unit, flows, reaching)
         _write_loosest_limits(plant, unit, heads, limits)
         _write_table_limits(limits, zones, (down * flows[1], up * flows[1]), table_limits)

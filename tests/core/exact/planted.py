@@ -65,10 +65,10 @@ def _efficiency(rng, size, head):
     return {"terms": [*terms, [-rng.uniform(0, 0.15) / size / head, 1, 1]]}
 
 
-def _unit(rng, size, flow, head):
-    """A unit that may run at this flow and head, and whose `max_flow` there is `size`."""
+def _unit(rng, size, flow, head, shared_loss):
+    """A unit that may run at this flow, head and loss, and whose `max_flow` there is `size`."""
     unit = {"efficiency": _efficiency(rng, size, head), "head_loss": _pick(rng, 0, 0.03, 0.2) * head / size**2}
-    values = {"flow": flow, "power": naive.power(unit, flow, head)}
+    values = {"flow": flow, "power": naive.power(unit, flow, head - shared_loss)}
     unit |= {"max_flow": _through(rng, head, size), "rated_power": 9e-3 * size * head, "rough_zones": []}
     for key, side in (("min_flow", -1), ("min_power", -1), ("max_power", 1)):
         if rng.random() < 0.5:
@@ -92,15 +92,34 @@ def _tailwater(rng, release, head):
     return {"polynomial": [bend * release**2 - slope * release, slope - 2 * bend * release, bend]}
 
 
-def _draw(rng, count):
+def _waterways(rng, numbers, head):
+    """Runs of these units that nest or lie apart, each with the head that it is to lose."""
+    found = [(numbers, _pick(rng, 0.001, 0.02, 0.02, 0.1) * head)] if rng.random() < 0.6 else []
+    if len(numbers) > 1 and rng.random() < 0.7:
+        cut = rng.integers(1, len(numbers))
+        found += _waterways(rng, numbers[:cut], head) + _waterways(rng, numbers[cut:], head)
+    return found
+
+
+def _penstocks(waterways, flows):
+    """One that carries nothing in the dispatch would lose as much at the first unit's flow."""
+    totals = [sum(flows[number] for number in numbers) or flows[0] for numbers, _ in waterways]
+    return [
+        {"name": f"Penstock {place}", "units": [f"Unit {n + 1}" for n in numbers], "head_loss": loss / total**2}
+        for place, ((numbers, loss), total) in enumerate(zip(waterways, totals, strict=True))
+    ]
+
+
+def _draw(rng, count, with_penstocks):
     head, scale = float(10 ** rng.uniform(0.7, 2.8)), float(10 ** rng.uniform(-0.5, 3))
+    waterways = _waterways(rng, range(count), head) if with_penstocks else []
     idle_leakage, leakage_percent = bool(rng.random() < 0.3), _pick(rng, 0, 1, 16)
     units, flows, states, release = [], [], {}, 0.0
     for number in range(count):
         if number == 0 or rng.random() < 0.75:
             size = scale * rng.uniform(0.3, 3)
             flow = size / (1 + _pick(rng, _margin(rng), rng.uniform(0, 3)))
-            design = _unit(rng, size, flow, head)
+            design = _unit(rng, size, flow, head, sum(loss for numbers, loss in waterways if number in numbers))
         name, running = f"Unit {number + 1}", number == 0 or rng.random() < 0.65
         state = _pick(rng, *["available"] * 4, *(["must_run"] if running else ["condensing", "maintenance"]))
         leaks = state == "condensing" or (state == "available" and idle_leakage)
@@ -114,7 +133,7 @@ def _draw(rng, count):
     plant = {"system": "si", "elevation_range": [head, head], "tailwater": _tailwater(rng, release, head)}
     by_need = sorted(states, key=lambda name: flows[list(states).index(name)] == 0)
     scenario = {
-        "plant": plant | {"units": units, "outlet_max": outlet_max},
+        "plant": plant | {"units": units, "outlet_max": outlet_max, "penstocks": _penstocks(waterways, flows)},
         "elevation": head,
         "release": release,
         "min_release": min_release,
@@ -139,15 +158,19 @@ def _with_reserves(rng, conditions, dispatch):
     return conditions
 
 
-def planted(seed):
+def planted(seed, *, with_penstocks=False):
     """A lawful dispatch of one to six units, and the conditions that ask for its load."""
     rng = np.random.default_rng(seed)
     while True:
         try:
-            conditions, dispatch = _draw(rng, _pick(rng, 1, 2, 2, 2, 3, 3, 4, 6))
+            conditions, dispatch = _draw(rng, _pick(rng, 1, 2, 2, 2, 3, 3, 4, 6), with_penstocks)
         except ValueError:
             continue  # Such as limits that cross at every head but this one.
         conditions = _with_reserves(rng, conditions, dispatch)
         outcome = outcome_of(conditions, dispatch)
-        if outcome.net_mw > 0 and not broken_rules(outcome, outcome.net_mw):
+        if (
+            outcome.net_mw > 0
+            and conditions.plant.shares_head == with_penstocks
+            and not broken_rules(outcome, outcome.net_mw)
+        ):
             return Planted(conditions.replace(release=None, load=outcome.net_mw), dispatch, outcome.net_mw)

@@ -21,6 +21,8 @@ from core.studies.fit.regression import LEAST_STEPS, robust_fit, split, thinned
 from core.studies.fit.results import Curves, Scatter, UnitFit
 
 _MOST_STEPS = 1_500
+_MOST_STEPS_BEHIND_PENSTOCKS = 300
+"""Each is solved four times, and takes far longer there."""
 _NUDGE = -0.5
 """In points of efficiency: down, since any plant has room for that."""
 _MOST_GAIN = 25.0
@@ -28,7 +30,8 @@ _PASSES = 2
 
 
 def fit_correction(plant: Plant, seen: Seen, curves: Curves, progress: Progress) -> None:
-    seen, gain = seen.at(thinned(np.arange(len(seen.flows)), _MOST_STEPS)), 0.0
+    most = _MOST_STEPS_BEHIND_PENSTOCKS if plant.shares_head else _MOST_STEPS
+    seen, gain = seen.at(thinned(np.arange(len(seen.flows)), most)), 0.0
     for _ in range(_PASSES):
         (powers, flows), (nudged, _) = (_optima(plant, each, seen, progress) for each in (gain, gain + _NUDGE))
         if progress.cancelled:

@@ -62,12 +62,12 @@ class Surface(NamedTuple):
 
 def fit_unit(base: Unit, system: System, seen: Seen, curves: Curves) -> None:
     """Add to `curves` this unit with the efficiency and limits that its records show."""
-    efficiencies, error = seen.powers / water_power(base, system, seen.flows, seen.heads), None
-    check_efficiency(base.name, float(np.median(efficiencies)))
+    efficiencies, error = seen.powers / water_power(base, system, seen.flows, seen.reaching), None
+    check_efficiency(base.name, float(np.median(efficiencies)), behind_penstocks=seen.loses_head)
     if len(efficiencies) >= LEAST_STEPS:
         earlier, later = split(len(efficiencies))
         trial, _ = _fitted(base, seen.at(earlier), efficiencies[earlier])
-        curves.errors.append(efficiency_of(trial, seen.flows[later], seen.heads[later]) / efficiencies[later] - 1)
+        curves.errors.append(efficiency_of(trial, seen.flows[later], seen.reaching[later]) / efficiencies[later] - 1)
         error = Error.of(curves.errors[-1])
     unit, agreeing = _fitted(base, seen, efficiencies)
     assert unit.coverage is not None
@@ -76,13 +76,13 @@ def fit_unit(base: Unit, system: System, seen: Seen, curves: Curves) -> None:
         UnitFit(name=unit.name, steps=len(efficiencies), error=error, coverage=unit.coverage, avoided=avoided)
     )
     curves.scatter[unit.name] = Scatter(
-        seen.flows, efficiencies, efficiency_of(unit, seen.flows, seen.heads), seen.heads
+        seen.flows, efficiencies, efficiency_of(unit, seen.flows, seen.reaching), seen.reaching
     )
 
 
 def _fitted(base: Unit, seen: Seen, efficiencies: Floats) -> tuple[Unit, Mask]:
     """The unit, and which steps agree with its curve."""
-    flows, heads = seen.flows, net_head(seen.heads, base.head_loss, seen.flows)
+    flows, heads = seen.flows, net_head(seen.reaching, base.head_loss, seen.flows)
     low, high = np.quantile(flows, [_STRAYS, 1 - _STRAYS], method="nearest")
     agreeing = usual = (flows >= low * (1 - _NEAR)) & (flows <= high * (1 + _NEAR))
     for _ in range(_PASSES):

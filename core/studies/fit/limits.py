@@ -25,11 +25,18 @@ class Seen(NamedTuple):
 
     flows: Floats
     heads: Floats
+    """Gross, as its limits and coverage are."""
+    reaching: Floats
+    """The heads less the loss in its penstocks."""
     powers: Floats
     spilling: Mask
 
     def at(self, rows: Any) -> "Seen":
-        return Seen(self.flows[rows], self.heads[rows], self.powers[rows], self.spilling[rows])
+        return Seen(*(column[rows] for column in self))
+
+    @property
+    def loses_head(self) -> bool:
+        return bool((self.reaching < self.heads).any())
 
     @property
     def coverage(self) -> Coverage:

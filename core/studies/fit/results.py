@@ -49,6 +49,7 @@ class Scatter(NamedTuple):
     """Its efficiency, the tailwater, or the plant's power."""
     fitted: Floats
     heads: Floats
+    """Of a unit, those that reach it through its penstocks."""
 
 
 @dataclass

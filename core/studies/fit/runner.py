@@ -4,6 +4,7 @@ Each method makes a trial fit on the earlier steps and judges it on the later on
 """
 
 import math
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -24,7 +25,8 @@ from core.studies.fit.regression import LEAST_STEPS, thinned
 from core.studies.fit.results import Curves, Error, Fit, FitResult, Method
 from core.studies.fit.tailwater import fit_tailwater
 from core.studies.fit.together import fit_together
-from core.studies.fit.wording import computed_flow_findings, plant_notes
+from core.studies.fit.units import reaching_head
+from core.studies.fit.wording import computed_flow_findings, penstock_findings, plant_notes
 from core.studies.screening import Screening, screened
 
 _STARTING_EFFICIENCY = 0.9
@@ -56,7 +58,7 @@ def run_fit(records: Records, base: Plant | None, name: str, progress: Progress 
     kept, curves = screening.kept, Curves()
     powers = np.where(screening.running, records.power, 0.0)
     total_power = totals["power"] if method is Method.CORRECTION and "power" in totals else powers.sum(axis=1)
-    whole = Seen(turbine_flows, heads, total_power, releases - turbine_flows > _SPILLING * releases)
+    whole = Seen(turbine_flows, heads, heads, total_power, releases - turbine_flows > _SPILLING * releases)
     bases = (
         base.units
         if base
@@ -64,12 +66,14 @@ def run_fit(records: Records, base: Plant | None, name: str, progress: Progress 
     )
 
     if method is Method.EACH_UNIT:
+        all_flows = np.where(screening.running, records.flow, 0.0)
         for place, unit in enumerate(bases):
             progress.report(place / len(bases), f"unit {place + 1} of {len(bases)}")
             runs, flows = kept & screening.running[:, place], records.flow[:, place]
             rows = _steady(runs, screening.switching[:, place] | _dips(flows, runs))
             if len(rows) >= _LEAST_UNIT_STEPS and not progress.cancelled:
-                seen = whole._replace(flows=flows, powers=powers[:, place])
+                reaching = reaching_head(base, place, all_flows, heads)
+                seen = whole._replace(flows=flows, reaching=reaching, powers=powers[:, place])
                 fit_unit(unit, records.system, seen.at(thinned(rows)), curves)
     else:
         rows = _steady(kept & (whole.flows > 0) & (whole.powers > 0), np.asarray(screening.switching.any(axis=1)))
@@ -79,7 +83,8 @@ def run_fit(records: Records, base: Plant | None, name: str, progress: Progress 
             rows = thinned(thinned(rows), _MOST_CELLS // (4 * len(bases)))
             ran = np.flatnonzero(powers[rows].any(axis=0))
             units, own = [bases[place] for place in ran], powers[rows][:, ran]
-            fit_together(units, records.system, own, whole.at(rows), curves, keep_limits=base is not None)
+            reaching_at = partial(_reaching_heads, base, ran, heads[rows])
+            fit_together(units, records.system, own, whole.at(rows), reaching_at, curves, keep_limits=base is not None)
         elif base:
             fit_correction(base, whole.at(rows), curves, progress)
     if progress.cancelled:
@@ -166,6 +171,13 @@ def _water(records: Records, screening: Screening, method: Method) -> tuple[Floa
     return turbines, totals.get("release", turbines + outlet)
 
 
+def _reaching_heads(base: Plant | None, places: Ints, heads: Floats, flows: Floats) -> Floats:
+    """`flows` and the result have a column for each unit at `places`. The others are off."""
+    all_flows = np.zeros((len(heads), len(base.units) if base else places.max() + 1))
+    all_flows[:, places] = flows
+    return np.column_stack([reaching_head(base, place, all_flows, heads) for place in places])
+
+
 def _steady(steps: Mask, doubtful: Mask) -> Ints:
     """Without those that may be part-steps, if that leaves enough."""
     steady = steps & ~doubtful
@@ -188,7 +200,7 @@ def _pool_range(pools: Floats) -> dict[str, Any]:
 
 
 def _findings(records: Records, base: Plant | None, method: Method, curves: Curves) -> list[str]:
-    findings = computed_flow_findings(method, curves)
+    findings = [*computed_flow_findings(method, curves), *penstock_findings(records, base, method)]
     if unfitted := [name for name in records.names if name not in curves.units]:
         fate = f"kept as in {base.name}" if base else "left out of the plant"
         findings.append(f"Too few usable steps to fit, and so {fate}: {listing(unfitted)}.")

@@ -5,9 +5,12 @@
 q₀ is the flow that a unit's power takes on its starting curve, x is q₀ scaled to −1 … 1, and y the head likewise. Both
 corrections are polynomials, so this is linear. A ridge penalty keeps each unit's own near 0 unless the records show
 otherwise, and what is left of its prior variance says whether they tell the units apart.
+
+Behind penstocks, q₀ and y are at the head that their loss leaves. That loss depends on the flows being fitted, so the
+fit is repeated with the losses of the one before, beginning from the total flow shared in proportion to power.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +36,9 @@ _TOLD_APART = 0.005
 _LEAST_NOISE = 0.002
 _WIDE_HEADS = 0.1
 _HEAD_POINTS = 5
+_MOST_PASSES = 5
+_SETTLED = 1e-4
+"""Of the head."""
 
 
 class _Scales(NamedTuple):
@@ -54,41 +60,82 @@ class _Scales(NamedTuple):
         return np.column_stack([*common, own.reshape(len(flows), -1)])
 
 
-def fit_together(
-    bases: Sequence[Unit], system: System, powers: Floats, plant: Seen, curves: Curves, *, keep_limits: bool
-) -> None:
-    """`powers` has a column a unit, 0 where it is off. `plant` has their total flow."""
-    running, heads = powers > 0, plant.heads
-    starting = np.zeros(powers.shape)
+class _Regression(NamedTuple):
+    """target ≈ design · β, at some heads. `reaching` and `starting` have a column a unit."""
+
+    reaching: Floats
+    starting: Floats
+    scales: _Scales
+    design: Floats
+    target: Floats
+
+    def terms(self, unit: int) -> Floats:
+        return self.scales.terms(unit, self.starting[:, unit], self.reaching[:, unit])
+
+    def flows(self, beta: Floats) -> Floats:
+        return np.column_stack([own * (1 + self.terms(unit) @ beta) for unit, own in enumerate(self.starting.T)])
+
+
+def _regression(bases: Sequence[Unit], system: System, powers: Floats, totals: Floats, reaching: Floats) -> _Regression:
+    running, starting = powers > 0, np.zeros(powers.shape)
     for unit, (base, runs) in enumerate(zip(bases, running.T, strict=True)):
-        starting[runs, unit] = flows_for(base, system, powers[runs, unit], heads[runs])
-    check_efficiency("the plant", float(np.median(plant.powers / water_power(_IDEAL, system, plant.flows, heads))))
+        starting[runs, unit] = flows_for(base, system, powers[runs, unit], reaching[runs, unit])
     lows = np.array([np.quantile(flows[flows > 0], 0.002) for flows in starting.T])
-    scales = _Scales(lows, starting.max(axis=0), (float(heads.min()), float(heads.max())))
-    shares = starting / plant.flows[:, None]
-    design = sum(shares[:, [unit]] * scales.terms(unit, starting[:, unit], heads) for unit in range(len(bases)))
-    target, (earlier, later) = 1 - shares.sum(axis=1), split(len(heads))
+    scales = _Scales(lows, starting.max(axis=0), (float(reaching[running].min()), float(reaching[running].max())))
+    shares = starting / totals[:, None]
+    design = sum(
+        shares[:, [unit]] * scales.terms(unit, starting[:, unit], reaching[:, unit]) for unit in range(len(bases))
+    )
     assert isinstance(design, np.ndarray)
+    return _Regression(reaching, starting, scales, design, 1 - shares.sum(axis=1))
+
+
+def fit_together(
+    bases: Sequence[Unit],
+    system: System,
+    powers: Floats,
+    plant: Seen,
+    reaching_at: Callable[[Floats], Floats],
+    curves: Curves,
+    *,
+    keep_limits: bool,
+) -> None:
+    """`powers` has a column a unit, 0 where it is off. `plant` has their total flow.
+
+    `reaching_at` gives the heads that reach the units from their flows, both in those columns.
+    """
+    running, heads, shares = powers > 0, plant.heads, powers / powers.sum(axis=1, keepdims=True)
+    reaching = reaching_at(shares * plant.flows[:, None])
+    plant = plant._replace(reaching=heads - (shares * (heads[:, None] - reaching)).sum(axis=1))
+    typical = float(np.median(plant.powers / water_power(_IDEAL, system, plant.flows, plant.reaching)))
+    check_efficiency("the plant", typical, behind_penstocks=plant.loses_head)
+    for _ in range(_MOST_PASSES):
+        # A wild reading must still leave a head to fit at. Its step is then an outlier.
+        regression = _regression(bases, system, powers, plant.flows, np.maximum(reaching, heads[:, None] / 2))
+        beta, covariance = _solved(regression.design, regression.target)
+        flows = regression.flows(beta)
+        reaching, before = reaching_at(flows), reaching
+        if np.allclose(reaching, before, rtol=_SETTLED):
+            break
+    (reaching, _, scales, design, target), (earlier, later) = regression, split(len(heads))
     curves.errors.append(design[later] @ _solved(design[earlier], target[earlier])[0] - target[later])
-    beta, covariance = _solved(design, target)
     residuals = design @ beta - target
     noise = robust_spread(residuals)
     agreeing: Mask = np.abs(residuals) <= max(4 * noise, 0.02, float(np.median(np.abs(residuals))))
 
     levels = []
     for unit, (base, runs) in enumerate(zip(bases, running.T, strict=True)):
-        terms = scales.terms(unit, starting[runs, unit], heads[runs])
-        seen = Seen(starting[runs, unit] * (1 + terms @ beta), heads[runs], powers[runs, unit], plant.spilling[runs])
+        seen = Seen(flows[:, unit], heads, reaching[:, unit], powers[:, unit], plant.spilling).at(runs)
         sound = seen.at(agreeing[runs]) if agreeing[runs].any() else seen
         changes = {} if keep_limits else seen_limits(sound, noise)
-        efficiency = _efficiency(base, unit, scales, beta, whole_range=keep_limits)
+        efficiency = _efficiency(base, unit, scales, beta, heads, whole_range=keep_limits)
         curves.units[base.name] = fitted = base.replace(efficiency=efficiency, coverage=sound.coverage, **changes)
         figures = {"coverage": sound.coverage, "avoided": avoided_flows(sound.flows)}
         curves.fits.append(UnitFit.parse({"name": base.name, "steps": int(runs.sum()), "error": None} | figures))
-        on_curve = efficiency_of(fitted, seen.flows, seen.heads)
+        on_curve = efficiency_of(fitted, seen.flows, seen.reaching)
         # Each running unit is drawn with the whole step's error.
-        curves.scatter[base.name] = Scatter(seen.flows, on_curve * (1 + residuals[runs]), on_curve, seen.heads)
-        levels.append(terms.mean(axis=0))
+        curves.scatter[base.name] = Scatter(seen.flows, on_curve * (1 + residuals[runs]), on_curve, seen.reaching)
+        levels.append(regression.terms(unit)[runs].mean(axis=0))
     contrasts = np.array(levels) - np.mean(levels, axis=0)
     doubts = np.sqrt(np.einsum("ij,jk,ik->i", contrasts, covariance, contrasts))
     if alike := [base.name for base, doubt in zip(bases, doubts, strict=True) if doubt > _TOLD_APART]:
@@ -110,7 +157,9 @@ def _solved(design: Floats, target: Floats) -> tuple[Floats, Floats]:
     return robust_fit(design, target, penalty=penalty), noise**2 * np.linalg.inv(design.T @ design + penalty**2)
 
 
-def _efficiency(base: Unit, unit: int, scales: _Scales, beta: Floats, *, whole_range: bool) -> dict[str, Any]:
+def _efficiency(
+    base: Unit, unit: int, scales: _Scales, beta: Floats, gross: Floats, *, whole_range: bool
+) -> dict[str, Any]:
     """Where the starting curve gives a power from q₀, the new one gives it from q₀ · (1 + correction)."""
     flows, heads = (
         np.linspace(scales.lows[unit], scales.tops[unit], FLOW_POINTS),
@@ -121,7 +170,7 @@ def _efficiency(base: Unit, unit: int, scales: _Scales, beta: Floats, *, whole_r
     if whole_range:
         tables = base.efficiency.by_head if isinstance(base.efficiency, HillChart) else [base.efficiency]
         listed = [flow for table in tables if isinstance(table, Points) for flow, _ in table.points]
-        top = float(read(base.max_flow, heads).max())
+        top = float(read(base.max_flow, np.linspace(gross.min(), gross.max(), _HEAD_POINTS)).max())
         others = (
             np.unique(listed)[:: len(set(listed)) // 100 + 1] if listed else np.linspace(top / 100, top, FLOW_POINTS)
         )

@@ -9,7 +9,9 @@ from core.model.answer import Floats
 from core.model.curves import net_head, read_efficiency
 from core.model.errors import InputError
 from core.model.measures import POWER_CONSTANT, System
-from core.model.plant import Unit
+from core.model.plant import Plant, Unit
+from core.physics.arrays import plant_arrays
+from core.physics.equations import shared_loss
 from core.studies.fit.regression import significant
 
 FLOW_POINTS = 21
@@ -17,8 +19,13 @@ _LIKELY_PEAKS = (0.3, 1.0)
 _BISECTIONS = 30
 
 
+def reaching_head(plant: Plant | None, unit: int, flows: Floats, heads: Floats) -> Floats:
+    """Gross heads less the loss in a unit's penstocks. `flows` has a column for each of the plant's units."""
+    return heads - shared_loss(plant_arrays(plant), unit, flows.T) if plant and plant.shares_head else heads
+
+
 def water_power(unit: Unit, system: System, flows: Floats, heads: Floats) -> Floats:
-    """MW at a turbine efficiency of 1, from gross heads."""
+    """MW at a turbine efficiency of 1, from the heads that reach the unit."""
     return POWER_CONSTANT[system] * unit.generator_efficiency * flows * net_head(heads, unit.head_loss, flows)
 
 
@@ -43,11 +50,13 @@ def flows_for(unit: Unit, system: System, powers: Floats, heads: Floats) -> Floa
     return high
 
 
-def check_efficiency(name: str, typical: float) -> None:
+def check_efficiency(name: str, typical: float, *, behind_penstocks: bool) -> None:
     if not _LIKELY_PEAKS[0] <= typical <= _LIKELY_PEAKS[1]:
         raise InputError(
             f"The records give {name} an efficiency of {100 * typical:,.4g} %, which no turbine has. Check which "
             "columns are its power and flow, their units of measure, and that pool and tailwater are on one datum."
+            + " Check the penstocks' losses too."
+            * behind_penstocks
         )
 
 

@@ -1,5 +1,7 @@
 """A fit in sentences, for the page, the terminal and the plant's notes."""
 
+from itertools import compress
+
 import numpy as np
 
 from core.files.records.records import Records
@@ -73,6 +75,17 @@ def plant_notes(result: FitResult, records: Records, base: Plant | None) -> str:
     if not base:
         lines.append("Efficiency includes the generator and the waterway. Records do not give start costs or storage.")
     return "\n".join([*lines, *([f"Before the fit: {base.notes}"] if base and base.notes else [])])[:10_000]
+
+
+def penstock_findings(records: Records, base: Plant | None, method: Method) -> list[str]:
+    if not base or not base.shares_head:
+        return []
+    kept = f"The penstocks are kept as in {base.name}. Efficiency is fitted behind their loss, and does not include it."
+    fed = {name for penstock in base.penstocks if penstock.head_loss for name in penstock.units}
+    unrecorded = [name for name in compress(records.names, ~records.has_power) if name in fed]
+    if unrecorded and method is not Method.CORRECTION:
+        kept += f" That loss counts no flow for {listing(unrecorded)}, of which the records say nothing."
+    return [kept]
 
 
 def computed_flow_findings(method: Method, curves: Curves) -> list[str]:

@@ -1,10 +1,11 @@
 """Putting recorded steps on the plant's curves, many in one compiled call.
 
     release   Q = Σ q + leakage + outlet
-    flow      q solves p(q, H) = recorded power, for a unit without a recorded flow
+    flow      q solves p(q, H − L) = recorded power, for a unit without a recorded flow
     head      H = pool − tailwater(Q)
+    loss      L is that of the unit's penstocks, at all their units' flows
 
-Each depends on the others, so Q is found by fixed-point iteration, and each q by false position.
+Each depends on the others, so Q and L are found by fixed-point iteration, and each q by false position.
 """
 
 import math
@@ -17,7 +18,7 @@ from core.jit.records import Records
 from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
 from core.physics.audit import TOLERANCE, Fault, find_faults
-from core.physics.equations import flow_limits, gross_head, unit_power
+from core.physics.equations import feed_count, flow_limits, gross_head, shared_loss, unit_power
 from core.physics.outcome import NO_BAND, Loading, loading_of, work_out
 from core.physics.rules import Rules
 from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, HeadTables, empty_tables, fill_tables
@@ -55,18 +56,18 @@ class Findings(NamedTuple):
 
 
 @inner
-def _flow_for(plant: PlantArrays, unit: int, power: float, head: float) -> float:
+def _flow_for(plant: PlantArrays, unit: int, power: float, head: float, loss: float) -> float:
     """The least flow that gives a power. If none does: the nearest within a meter's error, or else NaN."""
     top = flow_limits(plant, unit, head)[1] * (1 + 2 * METER_ERROR)
     low, short, nearest, least_short = 0.0, power, math.nan, METER_ERROR * power
     for cell in range(1, _CELLS + 1):
         high = top * cell / _CELLS
-        over = unit_power(plant, unit, high, head) - power
+        over = unit_power(plant, unit, high, head - loss) - power
         if over >= 0:
             flow = high
             for _ in range(_MOST_ITERATIONS):
                 flow = low + (high - low) * short / (short + over)
-                excess = unit_power(plant, unit, flow, head) - power
+                excess = unit_power(plant, unit, flow, head - loss) - power
                 if abs(excess) <= 0.1 * _CONVERGED * power:
                     break
                 if excess > 0:
@@ -81,13 +82,33 @@ def _flow_for(plant: PlantArrays, unit: int, power: float, head: float) -> float
 
 
 @inner
-def _through_units(plant: PlantArrays, rules: Rules, steps: Steps, step: int, by_power: Ints, head: float) -> float:
-    """Their flows and leakage at a head. Writes the flows that are worked out from power."""
-    total = 0.0
+def _settle_flows(plant: PlantArrays, steps: Steps, step: int, by_power: Ints, head: float) -> bool:
+    """Write the flows that give the recorded powers at a gross head. Returns whether they settled.
+
+    They rise from 0 with the losses that they cause, and so reach the least flows that will do.
+    """
+    flows = steps.flows[step]
     for unit in range(len(by_power)):
         if by_power[unit]:
-            power = steps.powers[step, unit]
-            steps.flows[step, unit] = _flow_for(plant, unit, power, head) if power > 0 else 0.0
+            flows[unit] = 0.0
+    for _ in range(_MOST_ITERATIONS):
+        settled = True
+        for unit in range(len(by_power)):
+            power, before = steps.powers[step, unit], flows[unit]
+            if by_power[unit] and power > 0:
+                flows[unit] = _flow_for(plant, unit, power, head, shared_loss(plant, unit, flows))
+                if feed_count(plant, unit) and abs(flows[unit] - before) > _CONVERGED * before:
+                    settled = False
+        if settled:
+            return True
+    return False
+
+
+@inner
+def _through_units(plant: PlantArrays, rules: Rules, steps: Steps, step: int, by_power: Ints, head: float) -> float:
+    """Their flows and leakage at a head. Writes the flows that are worked out from power."""
+    total = 0.0 if _settle_flows(plant, steps, step, by_power, head) else math.nan
+    for unit in range(len(by_power)):
         flow = steps.flows[step, unit]
         total += rules.leak_shares[unit] * flow_limits(plant, unit, head)[1] if flow == 0 else flow
     return total

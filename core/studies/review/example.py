@@ -23,6 +23,8 @@ from core.studies.review.steps import worked_out
 
 _FIRST = datetime(2025, 4, 1)
 _SEASON_DAYS = 91
+_DAYS_BEHIND_PENSTOCKS = 21
+"""Fewer, since each step then takes far longer to prove, and a page waits for them."""
 _METER_NOISE = 0.004
 _ROUGH_EVERY = 11
 _PART_STEPS = 0.08
@@ -30,8 +32,9 @@ _PART_STEPS = 0.08
 
 
 def example_csv(operation: Operation) -> bytes:
-    """A quarter's hours. Its first line marks whatever is made of it as invented."""
-    return b"# Invented records\n" + csv_text(example_records(operation)).encode()
+    """Hour by hour. Its first line marks whatever is made of it as invented."""
+    days = _DAYS_BEHIND_PENSTOCKS if operation.plant.shares_head else _SEASON_DAYS
+    return b"# Invented records\n" + csv_text(example_records(operation, 24 * days)).encode()
 
 
 def example_records(

@@ -45,6 +45,8 @@ def show_curves(fit: Fit) -> None:
         fitted = result.units[chosen]
         unit = result.plant.units[result.plant.unit_names.index(fitted.name)]
         charts, about = unit_charts(unit, fitted, fit.scatter[unit.name], shown), unit_sentence(fitted, shown)
+        if any(unit.name in penstock.units for penstock in result.plant.penstocks):
+            about += " The curves are labelled with the head that its penstocks leave."
         if result.method is Method.TOGETHER:
             about += " Its flows are worked out, and each point carries the whole step's error."
     with st.grid(2, min_column_width=320):

@@ -1,4 +1,4 @@
-"""What holds the optimum back. Each rule is priced by lifting it alone and solving again."""
+"""What holds the optimum back. Each rule, and the penstocks' loss, is priced by lifting it alone and solving again."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,6 +20,7 @@ Lifted = tuple[str, Changes]
 # A page waits for these solves, so a rule too hard to price in this time is left out.
 _QUICK = ExactSettings(time_limit=3.0)
 _ON_THE_EDGE = 1e-7
+_MOST_PENSTOCKS_PRICED = 4
 
 
 def explained(run: Run, progress: Progress | None = None) -> Run:
@@ -28,7 +29,8 @@ def explained(run: Run, progress: Progress | None = None) -> Run:
     best = run if run.optimum is None else solve(run.scenario.replace(solver=_QUICK), progress)
     if best.result.status != "optimal" or best.objective is None:
         return run.replace(holdbacks=())
-    rules, holdbacks = [*_zones(best), *_rules(best), *_adjusted_limits(best)], []
+    losses = dict(_penstock_losses(best.scenario.plant))
+    rules, holdbacks = [*_zones(best), *_rules(best), *_adjusted_limits(best), *losses.items()], []
     for done, (cause, changes) in enumerate(rules):
         progress.report(done / len(rules))
         freed = None
@@ -37,7 +39,7 @@ def explained(run: Run, progress: Progress | None = None) -> Run:
             freed = None if progress.cancelled else solve(best.scenario.replace(**changes, solver=_QUICK), progress)
         if freed is not None and freed.result.status == "optimal" and freed.objective is not None:
             gain = (freed.objective - best.objective) * (-1 if run.scenario.load_mode else 1)
-            holdbacks.append(Holdback(cause=cause, cost=max(gain, 0.0)))
+            holdbacks.append(Holdback(cause=cause, cost=max(gain, 0.0), in_penstocks=cause in losses))
     return run.replace(holdbacks=sorted(holdbacks, key=lambda holdback: -holdback.cost))
 
 
@@ -69,6 +71,17 @@ def _rules(best: Run) -> Iterator[Lifted]:
         yield rule.cause, rule.lift(scenario)
     if scenario.idle_leakage:
         yield "Idle units leak", {"idle_leakage": False}
+
+
+def _penstock_losses(plant: Plant) -> Iterator[Lifted]:
+    """All together, and each alone where they are few."""
+    losing = [penstock for penstock in plant.penstocks if penstock.head_loss]
+    if len(losing) > 1:
+        yield "Head is lost in the penstocks", {"plant": plant.replace(penstocks=())}
+    if len(losing) <= _MOST_PENSTOCKS_PRICED:
+        for penstock in losing:
+            others = [each for each in losing if each is not penstock]
+            yield f"Head is lost in “{penstock.name}”", {"plant": plant.replace(penstocks=others)}
 
 
 def _adjusted_limits(best: Run) -> Iterator[Lifted]:

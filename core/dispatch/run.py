@@ -1,6 +1,6 @@
 """A run: a scenario with its result, and all else that is needed to show it again without solving."""
 
-from pydantic import FiniteFloat
+from pydantic import Field, FiniteFloat
 
 from core.dispatch.scenario import Scenario
 from core.model.base import Model
@@ -13,6 +13,8 @@ class Holdback(Model):
     cause: str
     """A clause such as "Unit 2 sits at the edge of its rough zone"."""
     cost: FiniteFloat
+    in_penstocks: bool = Field(False, exclude_if=lambda in_penstocks: not in_penstocks)
+    """Whether it is a loss of head, which is priced as a rule is, though no operator can lift it."""
 
 
 class Run(Model):
@@ -28,10 +30,14 @@ class Run(Model):
     """Costliest first; None until they have been worked out."""
 
     def model_post_init(self, context: object) -> None:
-        names = self.scenario.plant.unit_names
+        plant = self.scenario.plant
         for result in filter(None, (self.result, self.optimum)):
-            if result.units is not None and tuple(unit.name for unit in result.units) != names:
+            if result.units is None:
+                continue
+            if tuple(unit.name for unit in result.units) != plant.unit_names:
                 raise ValueError("the result's units are not those of the plant")
+            if [each.name for each in result.penstocks or ()] != [each.name for each in plant.penstocks]:
+                raise ValueError("the result's penstocks are not those of the plant")
         if len(self.tracks) != len(self.result.units or ()):
             raise ValueError("a dispatch needs one track a unit")
 

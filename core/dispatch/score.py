@@ -13,8 +13,8 @@ from core.model.result import Result
 from core.physics.arrays import plant_arrays
 from core.physics.audit import broken_rules
 from core.physics.equations import flow_limits, unit_power
-from core.physics.outcome import Outcome, head_at, outcome_of
-from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, NO_LOSSES, tabulate
+from core.physics.outcome import Outcome, head_at, losses_of, outcome_of
+from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, tabulate
 
 _SETTLING_ROUNDS = 60
 _HALVINGS = 50
@@ -37,21 +37,36 @@ def score_flows(conditions: Conditions, flows: Sequence[float], shown: Measure) 
 
 def _score(conditions: Conditions, flows: Floats, shown: Measure, rounding: float) -> Score:
     """`rounding` is how far each flow may be from what was meant."""
-    typed = _passing(conditions, flows)
-    snapped = typed.flows.copy()
-    for unit in np.flatnonzero(snapped).tolist():
-        if (band := typed.nearest_band(unit)) is not None:
-            allowed = np.clip(snapped[unit], band[LOW_FLOW], band[HIGH_FLOW])
-            snapped[unit] = allowed if abs(allowed - snapped[unit]) <= rounding else snapped[unit]
-    outcome = _passing(conditions, snapped)
+    outcome = _snapped(conditions, flows, rounding)
     # Twice, since power can rise faster than in proportion to flow.
-    leeway = 2 * rounding * np.count_nonzero(snapped)
+    leeway = 2 * rounding * np.count_nonzero(flows)
     faults = broken_rules(outcome, conditions.load, shown, leeway=leeway)
     if not conditions.load_mode:
         optimum = optimum_of(conditions)
         return Score(outcome, faults, optimum, None if optimum.net_mw is None else optimum.net_mw - outcome.net_mw)
     optimum = optimum_of(conditions.replace(load=max(outcome.net_mw, 0.0)))
     return Score(outcome, faults, optimum, None if optimum.release is None else outcome.release - optimum.release)
+
+
+def _snapped(conditions: Conditions, flows: Floats, rounding: float) -> Outcome:
+    """With each flow that is outside a band by no more than its rounding moved to the band's edge."""
+    # Behind a penstock, an edge that is set in MW moves with the neighbours' rounding, and again as they are moved.
+    reach = rounding * (2 if conditions.plant.shares_head else 1)
+    outcome = _passing(conditions, flows)
+    for _ in range(_SETTLING_ROUNDS):
+        snapped, losses = flows.copy(), outcome.loading.losses
+        for unit in np.flatnonzero(flows).tolist():
+            if (band := outcome.nearest_band(unit)) is not None:
+                allowed = np.clip(flows[unit], band[LOW_FLOW], band[HIGH_FLOW])
+                snapped[unit] = allowed if abs(allowed - flows[unit]) <= reach else flows[unit]
+        outcome = _passing(conditions, snapped)
+        if _settled(outcome.loading.losses, losses):
+            break
+    return outcome
+
+
+def _settled(now: Floats | float, before: Floats | float, share: float = 1e-10) -> bool:
+    return bool(np.all(np.abs(now - before) <= share * now))
 
 
 def score_powers(conditions: Conditions, powers: Sequence[float], shown: Measure) -> Score:
@@ -62,13 +77,15 @@ def score_powers(conditions: Conditions, powers: Sequence[float], shown: Measure
 
 
 def _flows_for(conditions: Conditions, powers: Sequence[float]) -> Floats:
-    """Setpoints in MW, turned into the flows that give them at the head which results."""
-    release = conditions.release or 0.0
+    """Setpoints in MW, turned into the flows that give them at the head and the losses which result."""
+    release, losses = conditions.release or 0.0, np.zeros(len(powers))
     for _ in range(_SETTLING_ROUNDS):
-        flows = np.array([_flow_for(conditions, unit, power, release) for unit, power in enumerate(powers)])
-        release, before = _passing(conditions, flows).release, release
-        if abs(release - before) <= 1e-10 * release:
+        head = head_at(conditions, release)
+        flows = np.array([_flow_for(conditions, unit, power, head, losses[unit]) for unit, power in enumerate(powers)])
+        outcome = _passing(conditions, flows)
+        if _settled(outcome.release, release) and _settled(outcome.loading.losses, losses):
             break
+        release, losses = outcome.release, outcome.loading.losses
     return flows
 
 
@@ -82,8 +99,19 @@ def own_release(conditions: Conditions, setpoints: Sequence[float], *, in_mw: bo
 def equal_shares(conditions: Conditions, optimum: Result, shown: Measure) -> Score:
     """The optimum's running units, each given the same flow as far as its limits allow."""
     assert optimum.units is not None and optimum.head is not None
-    best = np.array([unit.flow for unit in optimum.units])
-    limits = tabulate(plant_arrays(conditions.adjusted_plant), optimum.head, NO_LOSSES).units
+    plant, best = plant_arrays(conditions.adjusted_plant), np.array([unit.flow for unit in optimum.units])
+    losses = losses_of(plant, best)
+    # Limits in MW depend on the penstocks' losses, and those on the shares.
+    for _ in range(_SETTLING_ROUNDS):
+        flows = _equal_flows(conditions, best, tabulate(plant, optimum.head, losses).units)
+        losses, before = losses_of(plant, flows), losses
+        if _settled(losses, before, 1e-6):
+            break
+    return score_flows(conditions, flows.tolist(), shown)
+
+
+def _equal_flows(conditions: Conditions, best: Floats, limits: Floats) -> Floats:
+    """By bisection, the least common flow that passes as much as `best` does, or meets the load."""
 
     def shared(level: float) -> Floats:
         return np.where(best > 0, np.clip(level, limits[:, LOWEST], limits[:, HIGHEST]), 0.0)
@@ -96,7 +124,7 @@ def equal_shares(conditions: Conditions, optimum: Result, shown: Measure) -> Sco
     low, high = 0.0, float(limits[:, HIGHEST].max())
     for _ in range(_HALVINGS):
         low, high = (low, (low + high) / 2) if enough((low + high) / 2) else ((low + high) / 2, high)
-    return score_flows(conditions, shared(high).tolist(), shown)
+    return shared(high)
 
 
 def _passing(conditions: Conditions, flows: Floats) -> Outcome:
@@ -112,16 +140,16 @@ def _passing(conditions: Conditions, flows: Floats) -> Outcome:
     return outcome
 
 
-def _flow_for(conditions: Conditions, unit: int, power: float, release: float) -> float:
+def _flow_for(conditions: Conditions, unit: int, power: float, head: float, loss: float) -> float:
     """The least flow that gives a power, looking past the unit's limits so that the audit can name them."""
     from scipy.optimize import brentq  # Slow to load, and the page opens without it.
 
-    plant, head = plant_arrays(conditions.adjusted_plant), head_at(conditions, release)
+    plant = plant_arrays(conditions.adjusted_plant)
     if power <= 0 or head <= 0:
         return 0.0
     samples = np.linspace(0, 2 * flow_limits(plant, unit, head)[1], 33)
-    reached = [unit_power(plant, unit, flow, head) >= power for flow in samples]
+    reached = [unit_power(plant, unit, flow, head - loss) >= power for flow in samples]
     if not any(reached):
         return float(samples[-1])
     low, high = samples[reached.index(True) - 1], samples[reached.index(True)]
-    return float(brentq(lambda flow: unit_power(plant, unit, flow, head) - power, low, high))
+    return float(brentq(lambda flow: unit_power(plant, unit, flow, head - loss) - power, low, high))

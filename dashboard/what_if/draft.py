@@ -88,7 +88,8 @@ class SweepDraft:
     def spans(self, scenario: Scenario, shown: Measures, others: Sequence[Scenario] = ()) -> list[Span]:
         """Of each varied input. What was not typed suits `others` too."""
         spans: list[Span] = []
-        slow, varied = scenario.load_mode or self.algorithm is not Algorithm.EXACT, self.varied(scenario)
+        slow = scenario.load_mode or scenario.plant.shares_head or self.algorithm is not Algorithm.EXACT
+        varied = self.varied(scenario)
         for place, name in enumerate(varied):
             steps = _STEPS[self.view, place][slow or name.is_adjustment]
             if place and name.is_adjustment and varied[0].is_adjustment:

@@ -47,4 +47,6 @@ def held_by(sweep: Sweep, shown: Measures, peak: int, after: int) -> str:
         or (not full[after] and (entry.key in _RULES or entry.key[0] == "reserves"))
     ]
     clause = "the units in service are full" if full[after] else "the units in service can take no more"
+    if scenario.plant.shares_head and not full[after]:
+        clause = "the units in service, behind their penstocks' loss, can use no more"
     return f"{clause} with {listing(phrases_of(scenario, causes))}" if causes else clause

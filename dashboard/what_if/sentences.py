@@ -52,6 +52,8 @@ def _peak(sweep: Sweep, shown: Measures) -> str:
         return f"Generation peaks at {there}. Past that, {held}, and more release gives less power."
     falls = sweep.points.head[last] < sweep.points.head[peak]
     cause = ", as the tailwater rises and takes away head" if falls else ""
+    if sweep.design.scenario.plant.shares_head:
+        cause = f", as the penstocks{' and the tailwater' * bool(falls)} take away more head"
     return f"Generation peaks at {there}. Past that, more release gives less power{cause}."
 
 

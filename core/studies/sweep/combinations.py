@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.model.answer import Ints
+from core.model.plant import Plant
 from core.studies.sweep.results import Mask, Sweep, stretches
 
 
@@ -24,6 +25,12 @@ def combinations(sweep: Sweep) -> Combinations:
     at_point = np.full(sweep.design.size, -1)
     at_point[sweep.solved] = rows
     return Combinations(running[firsts], at_point)
+
+
+def fed_units(plant: Plant) -> list[str]:
+    """Each penstock's units, in words."""
+    places = np.arange(len(plant.units))
+    return [combination_text(plant.unit_names, np.isin(places, units)) for units in plant.penstock_units]
 
 
 def combination_text(names: Sequence[str], running: Mask) -> str:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +16,8 @@ from core.model.errors import InputError
 from core.model.measures import POWER_CONSTANT, Measure
 from core.model.plant import Plant, Unit
 from core.model.varied import Input, Units
+from core.physics.arrays import plant_arrays
+from core.physics.equations import shared_loss
 from core.physics.rule_table import reserve_inequality
 from core.physics.rules import per_mw
 from core.studies.sweep.design import SweepAxis
@@ -129,13 +133,18 @@ def _generous_power(plant: Plant, flow: Any, head: Any) -> Any:
     return _GENEROUS_EFFICIENCY * POWER_CONSTANT[plant.system] * head * flow
 
 
-def _capability(plant: Plant, unit: Unit, head: Any) -> Any:
+def _capability(plant: Plant, unit: Unit, head: Any, loss: Any = 0.0) -> Any:
     most = read(unit.max_power, head) if unit.max_power else np.inf
-    return np.minimum(_generous_power(plant, read(unit.max_flow, head), head), most)
+    return np.minimum(_generous_power(plant, read(unit.max_flow, head), head - loss), most)
 
 
 def _most_power(plant: Plant, pool: float) -> float:
     releases = np.linspace(0, _most_flow(plant), 50)
     heads = np.maximum(pool - read(plant.tailwater, releases), 0.0)
-    capability = sum(_capability(plant, unit, heads) for unit in plant.units)
-    return max(float(np.minimum(_generous_power(plant, releases, heads), capability).max()), 0.0)
+    # The penstocks' losses are those of units that share each release by size.
+    tops = np.array([np.maximum(read(unit.max_flow, heads), 0.0) for unit in plant.units])
+    flows = tops * np.minimum(releases / np.maximum(tops.sum(axis=0), 1e-9), 1.0)
+    losses = [shared_loss(plant_arrays(plant), unit, flows) for unit in range(len(flows))]
+    capability = sum(map(partial(_capability, plant), plant.units, repeat(heads), losses))
+    in_water = _generous_power(plant, releases, heads) - sum(map(partial(_generous_power, plant), flows, losses))
+    return max(float(np.minimum(in_water, capability).max()), 0.0)

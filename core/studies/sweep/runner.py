@@ -59,7 +59,8 @@ def _batches(design: SweepDesign) -> list[PointBatch]:
     scenario, points = design.scenario, np.arange(design.size)
     size = math.ceil(design.size / _BATCHES)
     one_plant = not all(axis.input.is_adjustment for axis in design.axes)
-    if scenario.solver.algorithm is Algorithm.EXACT and not scenario.load_mode and one_plant:
+    is_quick = not (scenario.load_mode or scenario.plant.shares_head)
+    if scenario.solver.algorithm is Algorithm.EXACT and is_quick and one_plant:
         size = max(size, _LEAST_QUICK_BATCH // len(scenario.plant.units))
     ordered: Ints = np.argsort(rule_groups(design, points), kind="stable")
     return [PointBatch(design, ordered[start : start + size]) for start in range(0, design.size, size)]

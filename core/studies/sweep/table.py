@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.model.answer import PROOF_TOLERANCE, Floats
 from core.model.measures import PERCENT, POWER, Measure, Measures
+from core.model.penstocks import penstock_loss
 from core.studies.sweep.difference import SweepDifference
 from core.studies.sweep.results import (
     AT_MAXIMUM,
@@ -105,6 +106,10 @@ def loading_table(sweep: Sweep, shown: Measures, against: SweepDifference | None
     for unit, name in enumerate(design.scenario.plant.unit_names):
         add(f"{name} flow", points.flows[:, unit], shown.flow, points.edges[:, unit])
         add(f"{name} power", points.powers[:, unit], _UNIT_POWER, points.edges[:, unit])
+    plant = design.scenario.plant
+    for penstock, flows in zip(plant.penstocks, plant.penstock_flows(points.flows), strict=True):
+        add(f"{penstock.name} flow", flows, shown.flow)
+        add(f"{penstock.name} loss", penstock_loss(penstock.head_loss, flows), shown.length)
     add("Outlet", sweep.outlet, shown.flow)
     add("Leakage", points.leakage, shown.flow)
     add("Head", points.head, shown.length)

@@ -1,4 +1,4 @@
-"""The dispatch chart: one track a unit, on a flow axis."""
+"""The dispatch chart: one track a unit, on a flow axis. Units that share a penstock are grouped under it."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,9 +9,11 @@ import pandas as pd
 from core.dispatch.run import Run
 from core.model.answer import PROOF_TOLERANCE
 from core.model.conditions import State
-from core.model.measures import POWER, Measure
-from core.model.result import Result, Track, UnitResult
+from core.model.measures import POWER, Measure, Measures
+from core.model.plant import Plant
+from core.model.result import PenstockResult, Result, Track, UnitResult
 from dashboard.charts.palette import INK, MUTED, PALE_WATER, PINNED, ROUGH, STATE_COLOURS, WATER, legend_below
+from dashboard.charts.penstock_tree import grouped_rows, tree_layers, tree_marks
 from dashboard.charts.template import FilledChart, filled
 
 ALLOWED, ZONE, SETPOINT, OPTIMUM, BASELINE = "Allowed", "Rough zone", "Setpoint", "Optimum", "Baseline"
@@ -20,6 +22,7 @@ _COLUMNS = ["row", "part", "start", "end", "text", "colour"]
 # A wide-open outlet would squeeze the units' tracks, so its bar is cut at this multiple of the longest.
 _OUTLET_REACH = 1.25
 _AXIS_AND_LEGEND_HEIGHT = 90
+_LABELS_WIDTH = 120
 
 Mark = tuple[str, float, float, str, str]
 
@@ -31,23 +34,28 @@ def flow_extent(runs: Sequence[Run]) -> float:
     return max(longest, min(passed, _OUTLET_REACH * longest)) or passed or 1.0
 
 
-def dispatch_chart(run: Run, flow: Measure, extent: float | None = None, baseline: Result | None = None) -> FilledChart:
+def dispatch_chart(
+    run: Run, shown: Measures, extent: float | None = None, baseline: Result | None = None
+) -> FilledChart:
     """Give several charts one `extent` to put them on one scale. A diamond marks each setpoint of `baseline`."""
     short = run.optimum is not None and (run.result.gap or 0) > PROOF_TOLERANCE / 100
     extent = max([extent or flow_extent([run]), *(unit.flow for unit in (baseline.units if baseline else None) or ())])
-    return tracks_chart(run.result, run.tracks, run.optimum if short else None, flow, extent, baseline)
+    return tracks_chart(
+        run.scenario.plant, run.result, run.tracks, run.optimum if short else None, shown, extent, baseline
+    )
 
 
 def tracks_chart(
+    plant: Plant,
     result: Result,
     tracks: Sequence[Track],
     optimum: Result | None,
-    flow: Measure,
+    shown: Measures,
     extent: float,
     baseline: Result | None = None,
 ) -> FilledChart:
     """Any dispatch, lawful or not, with a tick at each flow of `optimum` that differs from it."""
-    units = result.units or ()
+    units, flow = result.units or (), shown.flow
     targets = optimum.units if optimum and optimum.units else units
     rows = [
         (unit.name, list(_unit_marks(unit, track, target.flow, flow, extent)))
@@ -62,17 +70,31 @@ def tracks_chart(
         rows.append((name, list(_passed_marks(getattr(result, key) or 0.0, flow, extent))))
         if passed := baseline and getattr(baseline, key):
             rows[-1][1].append((BASELINE, min(passed, extent), 0.0, f"{BASELINE}: {flow.text(passed)}", ""))
+    rows = [(name, [("Axis", 0.0, extent, "", ""), *row]) for name, row in rows]
+    rows += [(each.name, [_penstock_mark(each, baseline, shown)]) for each in result.penstocks or ()]
+    order = grouped_rows(plant, others=2)
     # A row is its position and its name, so that a unit called "Outlet" keeps a row of its own.
+    keys = [f"{index:03} {rows[row.place][0]}" for index, row in enumerate(order)]
     marks = pd.DataFrame(
         [
-            (f"{index:03} {name}", part, flow.shown(start), flow.shown(end), text, colour)
-            for index, (name, row) in enumerate(rows)
-            for part, start, end, text, colour in [("Axis", 0.0, extent, "", ""), *row]
+            (key, part, flow.shown(start), flow.shown(end), text, colour)
+            for key, row in zip(keys, order, strict=True)
+            for part, start, end, text, colour in rows[row.place][1]
         ],
         columns=_COLUMNS,
     )
     keyed = tuple(part for part in _LEGEND_COLOURS if part in set(marks["part"]))
-    return filled(marks, _template, len(rows), flow.title("Flow"), keyed)
+    if plant.penstocks:
+        marks = pd.concat([marks, tree_marks(order, keys)], ignore_index=True)
+    return filled(marks, _template, len(rows), flow.title("Flow"), keyed, bool(plant.penstocks))
+
+
+def _penstock_mark(penstock: PenstockResult, baseline: Result | None, shown: Measures) -> Mark:
+    text = f"{shown.flow.text(penstock.flow)} · loses {shown.length.text(penstock.loss)}"
+    for old in (baseline.penstocks if baseline else None) or ():
+        if old.name == penstock.name:
+            text += f" (baseline {shown.length.number(old.loss)})"
+    return "Penstock", 0.0, 0.0, text, INK
 
 
 def _unit_marks(unit: UnitResult, track: Track, target: float, flow: Measure, extent: float) -> Iterator[Mark]:
@@ -102,13 +124,13 @@ def _passed_marks(passed: float, flow: Measure, extent: float) -> Iterator[Mark]
     yield "Label", 0.0, 0.0, flow.text(passed) + (" (off the scale)" if passed > extent else ""), INK
 
 
-def _template(row_count: int, axis_title: str, keyed: tuple[str, ...]) -> alt.TopLevelMixin:
+def _template(row_count: int, axis_title: str, keyed: tuple[str, ...], grouped: bool) -> alt.TopLevelMixin:
     pitch = 38 if row_count <= 6 else 30 if row_count <= 12 else 21
     names = alt.Axis(
         labelExpr="slice(datum.label, 4)", labelColor=INK, labelLimit=110, labelFlush=False, labelPadding=8
     )
     flows = alt.Axis(format=",~f", tickCount=alt.ExprRef("max(2, width / 110)"), grid=True, labelFlush=True)
-    base = alt.Chart().encode(y=alt.Y("row:N", title=None, axis=names))
+    base = alt.Chart().encode(y=alt.Y("row:N", title=None, axis=None if grouped else names))
     placed = base.encode(x=alt.X("start:Q", title=axis_title, axis=flows, scale=alt.Scale(nice=False)))
     spans = placed.encode(x2="end:Q", tooltip=alt.Tooltip("text:N"))
     key = alt.Scale(domain=keyed, range=[_LEGEND_COLOURS[part] for part in keyed])
@@ -128,6 +150,11 @@ def _template(row_count: int, axis_title: str, keyed: tuple[str, ...]) -> alt.To
     def only(chart: alt.Chart, *parts: str) -> Any:
         return chart.transform_filter(alt.FieldOneOfPredicate(field="part", oneOf=list(parts)))
 
+    # A penstock's flow is off the units' scale, so its row has only words, which may run on over the labels' column.
+    figures = only(base, "Penstock").mark_text(
+        align="left", x=0, fontSize=12, fontWeight=600, limit=alt.ExprRef(f"width + {_LABELS_WIDTH}")
+    )
+    tree = [figures.encode(text="text:N", tooltip="text:N", color=own_colour), *tree_layers(base)] if grouped else []
     return alt.layer(
         only(placed, "Axis").mark_rule(color=MUTED, opacity=0.25).encode(x2="end:Q"),
         only(spans, ALLOWED, ZONE).mark_bar(height=pitch * 0.68).encode(color=by_part),
@@ -145,4 +172,5 @@ def _template(row_count: int, axis_title: str, keyed: tuple[str, ...]) -> alt.To
         only(base, "Label")
         .mark_text(align="left", x="width", dx=8, fontSize=12)
         .encode(text="text:N", color=own_colour),
+        *tree,
     ).properties(height=row_count * pitch + _AXIS_AND_LEGEND_HEIGHT)

@@ -64,9 +64,9 @@ def _show_inputs(differing: pd.DataFrame, of_baseline: dict[str, str]) -> None:
 
 
 def _show_dispatches(runs: dict[str, Run], baseline: str, system: System) -> None:
-    flows = {name: measures(run.scenario.plant.system, system).flow for name, run in runs.items()}
+    shown = {name: measures(run.scenario.plant.system, system) for name, run in runs.items()}
     drawn = [name for name, run in runs.items() if run.result.has_dispatch]
-    extent = max((flows[name].shown(flow_extent([runs[name]])) for name in drawn), default=1.0)
+    extent = max((shown[name].flow.shown(flow_extent([runs[name]])) for name in drawn), default=1.0)
     base = RunTotals.of(runs[baseline], system)
     with st.grid(2, min_column_width=440, border=True):
         for index, (name, run) in enumerate(runs.items()):
@@ -77,7 +77,7 @@ def _show_dispatches(runs: dict[str, Run], baseline: str, system: System) -> Non
                     continue
                 _show_totals(RunTotals.of(run, system), None if name == baseline else base, system)
                 before = runs[baseline].result if name != baseline and is_alike(run, runs[baseline]) else None
-                chart = dispatch_chart(run, flows[name], flows[name].stored(extent), before)
+                chart = dispatch_chart(run, shown[name], shown[name].flow.stored(extent), before)
                 draw(chart, alt=f"The dispatch of {name}", key=f"compared.{index}")
 
 

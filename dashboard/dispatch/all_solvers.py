@@ -53,7 +53,7 @@ def show_all_solvers(scenario: Scenario, shown: Measures) -> None:
                     continue
                 gap = "" if run.result.gap is None else f" · gap {gap_text(run.result.gap)}"
                 st.markdown(f"**{name}** · {objective_measure(run, shown).text(run.objective)}{gap}")
-                draw(dispatch_chart(run, shown.flow, extent), alt=f"The dispatch from {name}", key=f"all.{name}")
+                draw(dispatch_chart(run, shown, extent), alt=f"The dispatch from {name}", key=f"all.{name}")
     st.caption(SOLVERS)
     table_downloads({"Solvers": table}, f"{scenario.plant.name} solvers", key="all")
 

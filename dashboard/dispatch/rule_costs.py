@@ -18,7 +18,9 @@ def show_rule_costs(run: Run, shown: Measures, baseline: Run | None = None) -> N
     measure = objective_measure(run, shown)
     baseline = baseline if baseline and is_alike(run, baseline) else None
     if run.holdbacks or (baseline and baseline.holdbacks and run.holdbacks is not None):
-        st.markdown("Each cost is what the optimum gains when that rule alone is lifted, so costs do not add up.")
+        about = "Each cost is what the optimum gains when that rule alone is lifted, so costs do not add up."
+        losses = " A penstock's is the gain if it lost no head, with the units dispatched afresh."
+        st.markdown(about + losses * run.scenario.plant.shares_head)
         same_goal = baseline and baseline.scenario.load_mode == run.scenario.load_mode
         sides = {"Cost": run} | ({"In the baseline": baseline} if baseline and same_goal else {})
         costs = {

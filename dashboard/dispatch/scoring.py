@@ -35,7 +35,9 @@ def show_scoring(run: Run, shown: Measures) -> None:
     _show_summary(score, measure, load_mode=run.scenario.load_mode)
     if score.outcome.head > 0:
         typed: Result = score.outcome.result(status="feasible")
-        chart = tracks_chart(typed, score.outcome.tracks(), score.optimum, shown.flow, flow_extent([run]))
+        chart = tracks_chart(
+            run.scenario.plant, typed, score.outcome.tracks(), score.optimum, shown, flow_extent([run])
+        )
         draw(chart, alt="Your setpoints, with ticks at the optimum", key="score.dispatch")
 
 

@@ -9,7 +9,7 @@ from dashboard.charts.convergence import convergence_chart
 from dashboard.charts.dispatch import dispatch_chart
 from dashboard.results import sentences
 from dashboard.results.difference import is_alike, tile_changes
-from dashboard.results.tables import unit_table, unit_table_digits
+from dashboard.results.tables import penstock_table, table_digits, unit_table
 from dashboard.sidebar.draft import shown_measures, shown_system
 from dashboard.text import duration, gap_text, plain
 from dashboard.widgets.downloads import table_downloads
@@ -89,14 +89,16 @@ def show_run_details(run: Run, shown: Measures, baseline: Run | None = None, *, 
     beside = run.history is not None and len(run.tracks) <= 10
     left, right = st.columns([3, 2], gap="medium") if beside else (st.container(), st.container())
     with left:
-        draw(
-            dispatch_chart(run, shown.flow, baseline=before), alt="Each unit's flow on its track", key=f"{key}.dispatch"
-        )
+        draw(dispatch_chart(run, shown, baseline=before), alt="Each unit's flow on its track", key=f"{key}.dispatch")
     if run.history is not None:
         with right:
             chart = convergence_chart(run, sentences.objective_measure(run, shown))
             draw(chart, alt="The search's progress against the optimum", key=f"{key}.convergence")
     st.caption(effort(run))
-    table = unit_table(run, shown, before)
-    show_table(table, unit_table_digits(shown, changes=before is not None), alt="Units and water balance")
-    table_downloads({"Dispatch": table}, f"{run.scenario.plant.name} dispatch", key=key)
+    sheets = {"Dispatch": unit_table(run, shown, before)}
+    show_table(sheets["Dispatch"], table_digits(sheets["Dispatch"], shown), alt="Units and water balance")
+    if run.result.penstocks:
+        sheets["Penstocks"] = penstock_table(run, shown, before)
+        show_table(sheets["Penstocks"], table_digits(sheets["Penstocks"], shown), alt="Each penstock's flow and loss")
+        st.caption("A unit loses the head of every penstock on its way. Its efficiency counts that loss.")
+    table_downloads(sheets, f"{run.scenario.plant.name} dispatch", key=key)

@@ -3,10 +3,14 @@
 from core.dispatch.run import Run
 from core.model.algorithms import Algorithm
 from core.model.answer import PROOF_TOLERANCE
+from core.model.conditions import State
 from core.model.measures import POWER, Measure, Measures, measures
 from core.model.wording import listing
 from dashboard.inputs.wording import required_reserves
 from dashboard.text import gap_text, plain
+
+_FULL = 0.999
+"""Of a unit's highest flow."""
 
 
 def objective_measure(run: Run, shown: Measures) -> Measure:
@@ -57,15 +61,27 @@ def _quality(run: Run, shown: Measures) -> str:
     return f"{solver} stopped {behind} ({gap_text(result.gap)}) from the proven optimum."
 
 
+def _has_room_behind_penstocks(run: Run) -> bool:
+    """Whether a unit that shares a loss could take more water."""
+    fed = {name for penstock in run.scenario.plant.penstocks if penstock.head_loss for name in penstock.units}
+    return any(
+        unit.name in fed and unit.state in (State.AVAILABLE, State.MUST_RUN) and unit.flow < _FULL * track.limits[1]
+        for unit, track in zip((run.optimum or run.result).units or (), run.tracks, strict=False)
+    )
+
+
 def holdback(run: Run, shown: Measures) -> str:
-    """What holds the answer back: the costliest rule, or else the water itself."""
+    """What holds the answer back: the costliest rules and the penstocks' loss, or else the water itself."""
     best, measure = run.optimum or run.result, objective_measure(run, shown)
     if run.holdbacks is None or best.status != "optimal":
         return ""
     costly = [holdback for holdback in run.holdbacks if visible(holdback.cost, measure)]
-    parts = [f"{plain(holdback.cause)}, which costs {measure.text(holdback.cost)}." for holdback in costly[:2]]
+    # The loss is always there and often the largest, so it does not take the place of a rule that could be lifted.
+    rules, losses = ([each for each in costly if each.in_penstocks is is_loss] for is_loss in (False, True))
+    parts = [f"{plain(each.cause)}, which costs {measure.text(each.cost)}." for each in (*rules[:2], *losses[:1])]
     if best.outlet and visible(best.outlet, shown.flow) and not run.scenario.load_mode:
-        parts.append(f"{shown.flow.text(best.outlet)} goes through the outlet, as no unit may take it.")
+        gainless = ", or the penstocks would lose more than it adds" * _has_room_behind_penstocks(run)
+        parts.append(f"{shown.flow.text(best.outlet)} goes through the outlet, as no unit may take it{gainless}.")
     if parts and falls_short(run):
         return f"The optimum is held back too. {' '.join(parts)}"
     return (

@@ -54,11 +54,12 @@ def _show_step(review: Review, step: WorstStep, shown: Measures, key: str) -> No
         about = "Your own scenario stays as it is."
         if st.button("Open in Dispatch", icon=":material/water_drop:", key=f"{key}.open", help=about):
             look_at(period, f"the optimum for {when}, which was run at {POWER.text(outcomes[0].net_mw)}")
-    tracks = outcomes[0].tracks()
-    extent = max(*(track.limits[1] for track in tracks), *step.flows)
-    sides = {"As it was run": (as_run, best), "The optimum": (best, None)}
+    # Behind penstocks, limits in MW lie at other flows in each dispatch.
+    run_tracks, best_tracks = (outcome.tracks() for outcome in outcomes)
+    extent = max(*(track.limits[1] for track in (*run_tracks, *best_tracks)), *step.flows)
+    sides = {"As it was run": (as_run, run_tracks, best), "The optimum": (best, best_tracks, None)}
     with st.grid(2, min_column_width=380):
-        for title, (result, ticks) in sides.items():
+        for title, (result, tracks, ticks) in sides.items():
             with st.container(gap="xxsmall"):
                 st.markdown(f"**{title}:** {POWER.text(result.net_mw or 0.0)}")
-                draw(tracks_chart(result, tracks, ticks, shown.flow, extent), alt=title, key=f"{key}.{title}")
+                draw(tracks_chart(period.plant, result, tracks, ticks, shown, extent), alt=title, key=f"{key}.{title}")

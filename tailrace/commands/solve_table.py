@@ -6,7 +6,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from core.dispatch.run import Run
-from core.model.measures import POWER, measures
+from core.model.measures import POWER, Measures, measures
+from core.studies.sweep.combinations import fed_units
 
 
 def print_run(run: Run) -> None:
@@ -26,7 +27,17 @@ def print_run(run: Run) -> None:
     table.add_row("Outlet", "", shown.flow.number(result.outlet or 0))
     table.add_row("Whole plant", "", shown.flow.number(result.release or 0), POWER.number(result.net_mw), style="bold")
     console.print(table)
+    if result.penstocks:
+        console.print(_penstock_table(run, shown))
     notes = [f"Net {POWER.text(result.net_mw, 5)}", f"head {shown.length.text(result.head)}"]
     notes += [] if result.gap is None else [f"gap {100 * result.gap:.2g} %"]
     notes += [f"{1000 * (result.seconds or 0):,.2f} ms"] + (["solved earlier"] if result.cached else [])
     console.print(" · ".join(notes), *(f"Warning: {warning}" for warning in result.warnings), "", sep="\n")
+
+
+def _penstock_table(run: Run, shown: Measures) -> Table:
+    figures = [Column(title, justify="right") for title in (shown.flow.title("Flow"), shown.length.title("Loss"))]
+    table = Table("Penstock", "Feeds", *figures, box=box.SIMPLE_HEAD)
+    for each, units in zip(run.result.penstocks or (), fed_units(run.scenario.plant), strict=True):
+        table.add_row(Text(each.name), Text(units), shown.flow.number(each.flow), shown.length.number(each.loss))
+    return table

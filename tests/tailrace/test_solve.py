@@ -92,3 +92,10 @@ def test_the_python_api_solves_and_gives_the_whole_history():
     assert history["evaluations"].iloc[-1] == result.evaluations
     with pytest.raises(tailrace.InputError, match="history"):
         tailrace.history(SCENARIO)
+
+
+def test_the_table_gives_each_penstock_s_flow_and_loss(command):
+    status, out, _ = command("solve", ROOT / "examples" / "penstocks.json", "--no-save")
+    rows = [" ".join(line.split()) for line in out.splitlines()]
+    assert status == 0 and "Tunnel All 5 units 96.0 1.84" in rows
+    assert "North branch Units 1–3 64.0 2.05" in rows and "South branch Units 4, 5 32.0 0.72" in rows

@@ -14,8 +14,8 @@ def solved(**keys):
     return solve(Scenario.parse({"plant": "problem-2", "elevation": 2008.19, "release": 7500} | keys))
 
 
-def marks(run, part, flow=US.flow):
-    rows = dispatch_chart(run, flow).rows
+def marks(run, part, shown=US):
+    rows = dispatch_chart(run, shown).rows
     return [(row.row[4:], row.start, row.end, row.text) for row in rows.itertuples() if row.part == part]
 
 
@@ -24,7 +24,7 @@ def test_tracks_show_zones_and_labelled_setpoints():
     zones = [("Unit 1", 1000, 1500), ("Unit 2", 1300, 1700), ("Unit 2", 4000, 5000)]
     assert [mark[:3] for mark in marks(run, "Rough zone")] == zones
     assert [mark[3] for mark in marks(run, "Label")] == ["2,500 cfs · 47.1 MW", "5,000 cfs · 89.0 MW", "0 cfs", "0 cfs"]
-    assert marks(run, "Setpoint", SI.flow)[1][2] == pytest.approx(141.584233)
+    assert marks(run, "Setpoint", SI)[1][2] == pytest.approx(141.584233)
     assert marks(run, "Optimum") == []
 
 

@@ -49,7 +49,7 @@ class PenstockSearch(HeadSearch):
         self._fleet = _within_bands(question.fleet, ROOM_UP if self._sign > 0 else ROOM_DOWN)
         self._boxes = 0
         self._ways = Waterways(question.fleet)
-        self._head_losses = self._ways.rows["head_loss"][:-1]
+        self._head_losses = self._ways.rows["head_loss"][:-1].copy()
 
     def run(self, most_ranges: float = math.inf) -> float:
         bound = super().run(most_ranges)
@@ -77,15 +77,14 @@ class PenstockSearch(HeadSearch):
         box = np.array([*part.windows, (0.0 if leaks.any() else max(part.low - spill, 0.0), part.high)])
         if not propagate(fleet.arrays, fleet.units, (ways.rows, ways.upwards, ways.of_unit), heads, box):
             return None
-        most_flow, box = box[-1, 1], box[:-1]
-        (tables, least_full_flow, drift), cubics = enclose_box(
-            fleet.arrays, heads, box, np.array(part.likely), self._sign
-        )
+        most_flow, box, flows = box[-1, 1], box[:-1], np.array(part.likely)
+        (tables, least_full_flow, drift), cubics, derating = enclose_box(fleet.arrays, heads, box, flows, self._sign)
         full_flow = tables.units[:, FULL_FLOW]
         leakage = float(leaks @ (full_flow - least_full_flow))
         drift = np.abs(drift.sum(axis=1)) * fleet.units["may_run"]
         unknown = min(float(drift @ full_flow), float(drift.max() * most_flow))
-        terms = LossTerms(box, cubics, (-unknown, 0.0) if self._sign > 0 else (0.0, unknown))
+        window = (-unknown, 0.0) if self._sign > 0 else (0.0, unknown)
+        terms = LossTerms(box, self._head_losses, ways.members, cubics, derating, flows, flows @ ways.members, window)
         query = Query(self.question.objective, (part.low - spill, part.high + leakage), power)
         found, bound = solve_at_head(fleet, tables, query, accuracy, effort, terms)
         likely = part.likely if found is None else tuple(found.flows.tolist())

@@ -125,6 +125,8 @@ class Problem(Record):
     """The groups after these are `loss_terms`."""
     penstock_count: int
     """0 without `loss_terms`. With them the problem only bounds the true one, and nothing is made feasible in it."""
+    per_flow: Annotated[Floats, MAX_PENSTOCKS + 1, QUANTITIES]
+    """What each of those terms adds to each quantity, for a unit of its flow."""
     constraint_count: int
     constraints: Annotated[Records[Constraint], CONSTRAINT_ROOM]
     order_length: int

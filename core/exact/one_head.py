@@ -48,7 +48,7 @@ def _laid_out(
     workspaces, curves = Workspace.array(1), Curves(Mode.array(modes), Arc.array(arcs), pieces)
     set_up(workspaces, curves, tables, fleet.rules, fleet.units, query)
     if terms is not None:
-        add_loss_terms(workspaces, curves, terms)
+        add_loss_terms(workspaces, curves, tables, fleet.rules, terms)
     return workspaces, curves
 
 

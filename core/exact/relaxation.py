@@ -80,12 +80,14 @@ def _objective(problem: Problem, master: Master, column: Column) -> float:
 def _write_candidate_rows(
     problem: Problem, subproblem: Subproblem, master: Master, group: int, cell: Cell, mode: Mode
 ) -> None:
-    candidate = master.candidate[group]
+    candidate, term = master.candidate[group], group - problem.unit_groups
     for row in range(problem.constraint_count):
         constraint = problem.constraints[row]
         flow = candidate.flow if mode.waterways >> constraint.waterway & 1 else 0.0
         total = constraint.per_water * flow + constraint.per_mw * candidate.power
         total += constraint.per_constant * mode.constant[constraint.quantity]
+        if term >= 0:
+            total += constraint.per_constant * problem.per_flow[term, constraint.quantity] * candidate.flow
         master.candidate_rows[group, row] = total * constraint.scale
     for row in range(subproblem.row_count):
         counted = cell.counted >> row & 1
@@ -132,10 +134,14 @@ def start_basis(
 
 
 @inlined
-def _water_price(problem: Problem, master: Master, mode: Mode) -> float:
+def _water_price(problem: Problem, master: Master, group: int, mode: Mode) -> float:
     price = master.water_price[WHOLE_PLANT] if mode.waterways >> WHOLE_PLANT else 0.0
     for penstock in range(problem.penstock_count):
         price += (mode.waterways >> penstock & 1) * master.water_price[penstock]
+    term = group - problem.unit_groups
+    if term >= 0:
+        for quantity in range(QUANTITIES):
+            price += master.constant_price[quantity] * problem.per_flow[term, quantity]
     return price
 
 
@@ -166,7 +172,7 @@ def _price(problem: Problem, curves: Curves, subproblem: Subproblem, cells: Reco
             if arc.mode != mode or cells[at].counted != counted:
                 # The part of a point's value that does not depend on its flow.
                 mode, counted, fixed = arc.mode, cells[at].counted, 0.0
-                water_price = _water_price(problem, master, curves.modes[mode])
+                water_price = _water_price(problem, master, group, curves.modes[mode])
                 for quantity in range(QUANTITIES):
                     fixed += master.constant_price[quantity] * curves.modes[mode].constant[quantity]
                 for row in range(subproblem.row_count if counted else 0):

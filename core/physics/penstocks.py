@@ -17,6 +17,7 @@ import numpy as np
 from core.jit.compiled import inlined, inner, kernel
 from core.model.answer import Floats
 from core.physics.arrays import TWIN, PlantArrays
+from core.physics.derating import Derating, derating_of
 from core.physics.enclosure import Enclosure, enclose_behind
 from core.physics.equations import feed_count, feed_of, penstock_loss
 from core.physics.intervals import Interval, head_sensitivity
@@ -33,6 +34,7 @@ class PenstockEnclosure(NamedTuple):
     """Its bands, band powers and capabilities bound the true ones. Its drift is 0 on the side that is sought."""
     cubics: Floats
     """g·k, by penstock."""
+    derating: Derating
 
 
 @inner
@@ -122,10 +124,10 @@ def enclose_box(plant: PlantArrays, heads: Interval, box: Floats, likely: Floats
     The enclosure is closest at the units' `likely` flows. It is from above for a `sign` of 1, and from below for -1.
     """
     count = len(plant.units)
-    reach, sums = np.empty((count, 2)), np.zeros((len(box), 2))
+    reach, further, sums = np.empty((count, 2)), np.empty(count), np.zeros((len(box), 2))
     for unit in range(count):
         least, most = _loss_range(plant, unit, box)
-        reach[unit, 0], reach[unit, 1] = heads[0] - most, heads[1] - least
+        reach[unit, 0], reach[unit, 1], further[unit] = heads[0] - most, heads[1] - least, most - least
     tables, least_full_flow, drift = enclose_behind(plant, heads, reach)
     _write_rates(plant, tables, reach, likely, sums)
     rates, cubics = np.empty(len(box)), np.zeros(len(box))
@@ -150,4 +152,6 @@ def enclose_box(plant: PlantArrays, heads: Interval, box: Floats, likely: Floats
         _write_allowances(remainders[twin], sign, allowances, drift[unit])
         first_piece[unit + 1] = _write_raised(tables, unit, allowances, pieces, first_piece[unit])
     raised = HeadTables(pieces, first_piece, tables.bands, tables.first_band, tables.units)
-    return PenstockEnclosure(Enclosure(raised, least_full_flow, drift), cubics)
+    return PenstockEnclosure(
+        Enclosure(raised, least_full_flow, drift), cubics, derating_of(plant, tables, reach, further)
+    )

@@ -10,7 +10,7 @@ from core.model.penstocks import parents_of
 from core.model.plant import Plant
 from core.physics.arrays import plant_arrays
 from core.physics.audit import broken_rules
-from core.physics.outcome import bands_of, outcome_of
+from core.physics.outcome import bands_of, nearest_band, outcome_of
 from core.physics.penstocks import enclose_box
 from core.physics.tables import table_power
 from tests.core.physics import naive
@@ -90,7 +90,7 @@ def test_an_enclosure_of_a_box_holds_every_dispatch_in_it(sign):
         dispatches = rng.uniform(0, 100, 3) * (1 + rng.choice([0.001, 0.05, 0.9]) * rng.uniform(-1, 1, (30, 3)))
         totals = np.array(plant.penstock_flows(dispatches))
         box = np.column_stack([totals.min(axis=1), totals.max(axis=1)])
-        (tables, _, drift), cubics = enclose_box(plant_arrays(plant), heads, box, dispatches[0], sign)
+        (tables, _, drift), cubics, lines = enclose_box(plant_arrays(plant), heads, box, dispatches[0], sign)
         assert not drift[:, int(sign > 0)].any()
         rates = cubics / [each["head_loss"] for each in given["penstocks"]]
         for flows, total, head in zip(dispatches, totals.T, rng.uniform(*heads, 30), strict=True):
@@ -98,8 +98,11 @@ def test_an_enclosure_of_a_box_holds_every_dispatch_in_it(sign):
             for unit, (flow, loss) in enumerate(zip(flows, naive.shared_losses(given, flows), strict=True)):
                 if naive.allowed(units[unit], flow, head, loss):
                     power, checked = naive.power(units[unit], flow, head - loss), checked + 1
-                    ((_, _, least, most),) = [band for band in bands_of(tables, unit) if band[0] <= flow <= band[1]]
-                    assert least - 1e-9 <= power <= most + 1e-9
+                    band = nearest_band(tables, unit, flow)
+                    low, high, least, most = tables.bands[band]
+                    assert low <= flow <= high and least - 1e-9 <= power <= most + 1e-9
+                    for top, fall in (lines.tops[band], lines.capabilities[unit]):
+                        assert power <= top - fall * further[int(unit == 2) :].sum() + 1e-9
                     modelled = table_power(tables, unit, flow) - flow * (rates * further)[int(unit == 2) :].sum()
                     assert drift[unit, 0] - 1e-9 <= (power - modelled) / flow <= drift[unit, 1] + 1e-9
     assert checked > 2000

@@ -44,6 +44,20 @@ def tenfold(plant: Plant) -> Plant:
     return plant.replace(units=units, tailwater=tailwater, outlet_max=None)
 
 
+def on_penstocks(plant: Plant, size: int, share: float = 0.025) -> Plant:
+    """With invented penstocks of so many units, each of which loses this share of the head at full flow."""
+    idle = outcome_of(releases_of(plant)[0], Dispatch(np.zeros(len(plant.units)), 0.0))
+    penstocks = [
+        {
+            "name": f"Penstock {first // size + 1}",
+            "units": plant.unit_names[first : first + size],
+            "head_loss": share * idle.head / idle.tables.units[first : first + size, HIGHEST].sum() ** 2,
+        }
+        for first in range(0, len(plant.units), size)
+    ]
+    return plant.replace(penstocks=penstocks)
+
+
 def releases_of(plant: Plant) -> list[Conditions]:
     idle = Conditions(plant=plant, elevation=plant.elevation_range[1], release=0.0)
     full_flow = outcome_of(idle, Dispatch(np.zeros(len(plant.units)), 0.0)).tables.units[:, HIGHEST].sum()
@@ -91,7 +105,33 @@ def sweep() -> None:
             pass_release(fleet, pool, release)
 
 
+def proven_seconds(conditions: Conditions) -> float:
+    started = time.process_time()
+    if (status := solve(conditions).status) != "optimal":
+        raise AssertionError(f"{conditions.plant.name} is {status}")
+    return time.process_time() - started
+
+
+def with_penstocks() -> None:
+    rows = []
+    for name, size in (("glen-canyon-like", 4), ("glen-canyon-like", 2), ("hoover-like", 5), ("grand-coulee-like", 3)):
+        plant, times = on_penstocks(builtin_plant(name), size), []
+        for conditions in releases_of(plant):
+            net_mw = solve(conditions).net_mw or 0.0
+            cases = {
+                "release": conditions,
+                "load": conditions.replace(release=None, load=net_mw),
+                "reserve": conditions.replace(reserves={"spinning": net_mw / 5}),
+            }
+            samples = interleaved({key: partial(proven_seconds, case) for key, case in cases.items()}, rounds=3)
+            times.append([sample.median for sample in samples.values()])
+        rows.append((name, len(plant.units), len(plant.penstocks), *map(Timings, zip(*times, strict=True))))
+    columns = ("Plant", "Units", "Penstocks", "A release", "A load", "A release with a fifth spinning")
+    print_table("CPU time of a proof with shared penstocks: median (range) over releases", columns, rows)
+
+
 def main() -> None:
+    with_penstocks()
     plants = {name: builtin_plant(name) for name in BUILTIN_PLANTS}
     plants |= {f"{name} × 10": tenfold(plants[name]) for name in ("problem-4", "glen-canyon-like")}
     rows, all_ratios = [], []

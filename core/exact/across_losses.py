@@ -125,7 +125,8 @@ class PenstockSearch(HeadSearch):
             near = self._relaxed(part, heads, self.question.power, accuracy, self.effort.share(_NODES_PER_POLISH))
             if near is not None and near.found is not None:
                 incumbent.settle(near.found, min(max(near.found.water, low), high))
-        incumbent.tidy()
+        assert incumbent.best is not None
+        incumbent.tidy(self._ways.in_order(incumbent.best.found.flows))
 
 
 def search_for(question: RangeQuery, effort: Effort, gap: float = FINE_GAP, *, first_only: bool = False) -> HeadSearch:

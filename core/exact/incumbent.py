@@ -9,12 +9,14 @@ from core.exact.effort import FULL_ACCURACY, Effort
 from core.exact.fleet import Fleet
 from core.exact.one_head import carry_over, solve_at_head
 from core.exact.query import ANYTHING, Found, Objective, Query, Window
-from core.model.answer import Floats
+from core.model.answer import Floats, Ints
+from core.physics.arrays import PENSTOCKS
 from core.physics.outcome import losses_of
 from core.physics.tables import NO_LOSSES, HeadTables, tabulate
 
 _NODES_PER_SOLVE = 2_000
 _KEPT_TABLES = 64
+_ALIKE = 5e-3
 
 
 class RangeQuery(NamedTuple):
@@ -129,9 +131,17 @@ class BestBehindPenstocks(BestDispatch):
     def settle(self, start: Found, release: float, slack: float = 0.0) -> float | None:
         return self._iterate(start, release, self.question.releases, slack)
 
-    def tidy(self) -> None:
-        """Take the simplest dispatch that is as good as the best."""
+    def tidy(self, places: Ints) -> None:
+        """Take the simplest dispatch that is as good as the best, once units that may change places have done so."""
         assert self.best is not None
+        found, release = self.best
+        found = found._replace(flows=found.flows[places], positions=found.positions[places])
+        self.best = AtOwnHead(found, release)
+        # Like units on like penstocks, which `tidy` cannot see, may differ by no more than the search's accuracy.
+        curves, flows = self.question.fleet.arrays.units[:, :PENSTOCKS], found.flows
+        alike = (curves[:, None] == curves).all(axis=2) & np.isclose(flows[:, None], flows, rtol=_ALIKE, atol=0)
+        if not np.array_equal(shared := alike @ flows / alike.sum(axis=1), flows):
+            self.settle(found._replace(flows=shared), release, slack=1e-12)
         found, release = self.best
         tables, query = self._tables_at(found.flows, release), self._query(release, release)
         if (tidier := carry_over(self.question.fleet, tables, query, found, tidy=True)) is not None:
@@ -150,8 +160,9 @@ class BestBehindPenstocks(BestDispatch):
         query, spill = self._query(least, most), question.spill if question.objective.water > 0 else 0.0
         guess, previous = np.append(start.flows, min(max(release, least), most)), None
         for _ in range(30):
-            release = min(max(float(guess[-1]), least), most)
-            carried = carry_over(question.fleet, self._tables_at(guess[:-1], release), query, found, start.power)
+            # Past a penstock's peak, more water gives less power, so aiming at a power again and again would run away.
+            release, hoped = min(max(float(guess[-1]), least), most), start.power if previous is None else math.nan
+            carried = carry_over(question.fleet, self._tables_at(guess[:-1], release), query, found, hoped)
             if carried is None:
                 return None
             found, image = carried, np.append(carried.flows, min(max(carried.water + spill, least), most))

@@ -42,22 +42,38 @@ class Waterways:
         upwards = self.upwards[:-1].tolist()
         self.of_unit = np.array([next((at for at in upwards if row[at]), whole) for row in self.members.tolist()])
         """The one that each unit hangs on."""
+        self._by_shape: dict[int, list[int]] = {}
+        """A penstock's units, in an order that matches its twin's."""
         losses = [*(penstock.head_loss for penstock in penstocks), 0.0]
         twins = self._twins(fleet, losses, parents)
         self.rows: Any = np.array(list(zip(losses, parents, twins, strict=True)), Waterway.dtype)
 
     def _twins(self, fleet: Fleet, losses: list[float], parents: list[int]) -> list[int]:
-        contents: list[list[str]] = [[] for _ in parents]
-        for curves, role, at in zip(fleet.arrays.units[:, :PENSTOCKS].tolist(), fleet.roles, self.of_unit, strict=True):
-            contents[at].append(repr((curves, role)))
+        """Two have the same *shape* if their losses agree, and the shapes of all that hangs on them."""
+        hanging: list[list[tuple[str, list[int]]]] = [[] for _ in parents]
+        for unit, (curves, role) in enumerate(
+            zip(fleet.arrays.units[:, :PENSTOCKS].tolist(), fleet.roles, strict=True)
+        ):
+            hanging[self.of_unit[unit]].append((repr((curves, role)), [unit]))
         shapes = {}
         for at in self.upwards[:-1].tolist():
-            shapes[at] = repr((losses[at], sorted(contents[at])))
-            contents[parents[at]].append(shapes[at])
+            shapes[at] = repr((losses[at], [shape for shape, _ in sorted(hanging[at])]))
+            self._by_shape[at] = [unit for _, units in sorted(hanging[at]) for unit in units]
+            hanging[parents[at]].append((shapes[at], self._by_shape[at]))
         twins, latest = [NONE] * len(parents), dict[tuple[int, str], int]()
         for at in sorted(shapes):
             twins[at], latest[parents[at], shapes[at]] = latest.get((parents[at], shapes[at]), NONE), at
         return twins
+
+    def in_order(self, flows: Floats) -> Ints:
+        """Whose flow each unit should take, so that no penstock carries more than its twin."""
+        places, twins = np.arange(len(flows)), self.rows["twin"].tolist()
+        for at in self.upwards.tolist() * len(twins):
+            if twins[at] != NONE:
+                own, earlier = self._by_shape[at], self._by_shape[twins[at]]
+                if flows[places[own]].sum() > flows[places[earlier]].sum():
+                    places[own], places[earlier] = places[earlier], places[own]
+        return places
 
 
 @inner

@@ -75,7 +75,7 @@ def robust_spread(values: Floats) -> float:
 def screened(records: Records, totals: Iterable[str], condensers: Mask | None = None) -> Screening:
     """`totals` are the plant's columns that the caller needs. `condensers` are the units expected to draw power."""
     power, flow, has_power, has_flow = records.power, records.flow, records.has_power, records.has_flow
-    top_power, top_flow = _highest(power), _highest(flow)
+    top_power, top_flow = highest(power), highest(flow)
     makes_power, passes_water = power > _AT_REST * top_power, flow > _AT_REST * top_flow
     running, level = np.where(has_power, makes_power, passes_water), np.where(has_power, power, flow)
     known = ~np.isnan(level)
@@ -89,7 +89,7 @@ def screened(records: Records, totals: Iterable[str], condensers: Mask | None = 
     screening.set_aside(draws if condensers is None else draws & ~condensers, Reason.CONDENSING)
     for role in totals:
         values = records.totals[role]
-        top = max(_highest(values[:, None])[0], top_flow.max(initial=0.0))
+        top = max(highest(values[:, None])[0], top_flow.max(initial=0.0))
         lowest = -np.inf if role in ("elevation", "tailwater", "power") else -_LEAKING * top
         screening.set_aside(~(values >= lowest), Reason.MISSING_VALUE)
         screening.set_aside(_stuck(values) & (role != "outlet"), Reason.STUCK_SENSOR)
@@ -101,7 +101,7 @@ def screened(records: Records, totals: Iterable[str], condensers: Mask | None = 
     return screening
 
 
-def _highest(readings: Floats) -> Floats:
+def highest(readings: Floats) -> Floats:
     """Of each column, spikes aside. A unit that never ran takes that of the largest."""
     above_zero = (column[column > 0] for column in readings.T)
     tops = np.array([np.quantile(values, 0.99, method="lower") if len(values) else 0.0 for values in above_zero])
@@ -129,9 +129,9 @@ def _stuck(values: Floats) -> Mask:
         return stuck
     # A run of n has a chance of repeating^(n − 1). One that long is to come by chance in one file of a hundred.
     longest = max(_LEAST_STUCK_STEPS, 1 + math.log(0.01 / live.sum()) / math.log(repeating))
-    runs_of, highest = Counter(held[live & (lengths > 2)].tolist()), held[live].max()
+    runs_of, top = Counter(held[live & (lengths > 2)].tolist()), held[live].max()
     for run in np.flatnonzero(live & (lengths >= longest)):
-        if runs_of[held[run]] == 1 and held[run] != highest:
+        if runs_of[held[run]] == 1 and held[run] != top:
             stuck[firsts[run] + 1 : firsts[run] + lengths[run]] = True
     return stuck
 

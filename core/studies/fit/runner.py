@@ -27,14 +27,14 @@ from core.studies.fit.tailwater import fit_tailwater
 from core.studies.fit.together import fit_together
 from core.studies.fit.units import reaching_head
 from core.studies.fit.wording import computed_flow_findings, penstock_findings, plant_notes
-from core.studies.screening import Screening, screened
+from core.studies.screening import Screening, highest, screened
 
 _STARTING_EFFICIENCY = 0.9
 _ENOUGH_STEADY = 100
 _LEAST_UNIT_STEPS = 3
 _SPILLING = 0.02
 """Of the release."""
-_DIP = 0.92
+_DIP, _SPIKE = 0.92, 1.5
 _MOST_CELLS = 1_000_000
 
 
@@ -67,12 +67,14 @@ def run_fit(records: Records, base: Plant | None, name: str, progress: Progress 
 
     if method is Method.EACH_UNIT:
         all_flows = np.where(screening.running, records.flow, 0.0)
+        # A spike on one meter would give a false head to every unit on its penstock.
+        spiked = (all_flows > _SPIKE * highest(all_flows)).any(axis=1)
         for place, unit in enumerate(bases):
             progress.report(place / len(bases), f"unit {place + 1} of {len(bases)}")
-            runs, flows = kept & screening.running[:, place], records.flow[:, place]
+            flows, reaching = records.flow[:, place], reaching_head(base, place, all_flows, heads)
+            runs = kept & screening.running[:, place] & (reaching > 0) & ~(spiked & (reaching < heads))
             rows = _steady(runs, screening.switching[:, place] | _dips(flows, runs))
             if len(rows) >= _LEAST_UNIT_STEPS and not progress.cancelled:
-                reaching = reaching_head(base, place, all_flows, heads)
                 seen = whole._replace(flows=flows, reaching=reaching, powers=powers[:, place])
                 fit_unit(unit, records.system, seen.at(thinned(rows)), curves)
     else:

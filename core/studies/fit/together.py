@@ -7,7 +7,7 @@ corrections are polynomials, so this is linear. A ridge penalty keeps each unit'
 otherwise, and what is left of its prior variance says whether they tell the units apart.
 
 Behind penstocks, q₀ and y are at the head that their loss leaves. That loss depends on the flows being fitted, so the
-fit is repeated with the losses of the one before, beginning from the total flow shared in proportion to power.
+fit is repeated with the losses of the one before, beginning from none.
 """
 
 from collections.abc import Callable, Sequence
@@ -105,10 +105,11 @@ def fit_together(
     `reaching_at` gives the heads that reach the units from their flows, both in those columns.
     """
     running, heads, shares = powers > 0, plant.heads, powers / powers.sum(axis=1, keepdims=True)
-    reaching = reaching_at(shares * plant.flows[:, None])
-    plant = plant._replace(reaching=heads - (shares * (heads[:, None] - reaching)).sum(axis=1))
+    losses = heads[:, None] - reaching_at(shares * plant.flows[:, None])
+    plant = plant._replace(reaching=heads - (shares * losses).sum(axis=1))
     typical = float(np.median(plant.powers / water_power(_IDEAL, system, plant.flows, plant.reaching)))
     check_efficiency("the plant", typical, behind_penstocks=plant.loses_head)
+    reaching = np.broadcast_to(heads[:, None], powers.shape)
     for _ in range(_MOST_PASSES):
         # A wild reading must still leave a head to fit at. Its step is then an outlier.
         regression = _regression(bases, system, powers, plant.flows, np.maximum(reaching, heads[:, None] / 2))

@@ -80,7 +80,9 @@ def test_powers_that_no_flows_give_behind_the_loss_are_set_aside():
 def test_a_fit_keeps_the_penstocks_and_finds_the_efficiency_behind_their_loss(metered):
     truth = Behind(*operated(1500))
     base = known.plant(peaks=[0.88] * 3) | PENSTOCKS
-    result = fitted(metered(table_of(truth, noise=0.003)), base).result
+    table = table_of(truth, noise=0.003)
+    table.loc[np.flatnonzero(truth.flows.all(axis=1))[5::100], "Unit 2 flow (m3/s)"] = 5000
+    result = fitted(metered(table), base).result
     assert result.plant.penstocks == Plant.parse(PLANT).penstocks
     assert "fitted behind their loss" in result.findings[-1] and result.error.median < 0.004
     heads, true = reaching(truth.flows, truth.heads), known.PEAKS - known.BEND * (truth.flows - known.BEST_FLOWS) ** 2

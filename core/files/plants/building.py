@@ -26,9 +26,10 @@ from core.files.plants.layout import (
     ZONES,
     zone_curve,
 )
+from core.files.plants.penstocks.building import add_where_due, build_penstocks
 from core.files.tables.sheet import words_of
 from core.model.base import unknown
-from core.model.errors import InputError, quote
+from core.model.errors import InputError
 from core.model.limits import MAX_POINTS, MAX_UNITS, MAX_ZONES
 from core.model.measures import System
 from core.model.plant import Plant, Unit
@@ -52,11 +53,13 @@ def build(draft: Entry, shown: System | None = None) -> tuple[Plant | None, list
     if not draft.parts["tailwater"] and not formulas["tailwater"]:
         faults.found.append("Tailwater: needs at least one row")
     data |= {"units": _units(draft, faults), "elevation_range": (settings.get("lowest"), settings.get("highest"))}
+    penstocks = build_penstocks(draft, faults)
     if not faults.found:
         try:
-            return Plant.parse(data), []
+            return Plant.parse(data | {"penstocks": [penstock for _, penstock in penstocks]}), []
         except InputError as error:
-            faults.found.append(_in_plain_words(error))
+            if not add_where_due(str(error), penstocks, faults):
+                faults.found.append(_in_plain_words(error))
     return None, faults.found
 
 
@@ -69,11 +72,7 @@ def _units(draft: Entry, faults: Faults) -> list[Unit | None]:
     if not 1 <= len(lines) <= MAX_UNITS:
         faults.found.append(f"Units: a plant needs from 1 to {MAX_UNITS} units, not {len(lines):,}")
         return []
-    named: dict[str, Line] = {}
-    for line in (line for line in lines if faults.require(line, "name")):
-        name = line.entry.values["name"]
-        if named.setdefault(name, line) is not line:
-            faults.add(line, "name", f"{quote(name)} is a duplicate: see {named[name].place()}")
+    faults.distinct(lines)
     return [_unit(line, faults) for line in lines]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from core.model.answer import Floats
 from core.model.curves import Curve, Points, Polynomial, invert, listed_values, net_head, read, read_efficiency
 from core.model.measures import POWER_CONSTANT, Measure, Measures
+from core.model.penstocks import penstock_loss
 from core.model.plant import Plant, Unit
 from core.model.wording import listing
 
@@ -14,13 +15,20 @@ _SAMPLES = 200
 _LEAST_EFFICIENCY = 0.2
 _MOST_POWER_LOST = 0.1
 """A real unit's power may ease off near full gate, but not by this share of its peak."""
+_USUAL_PENSTOCK_LOSS = (1e-4, 0.2)
+"""As shares of the head. A coefficient in the other system is out by a factor of 380."""
 
 
 def cautions(plant: Plant, shown: Measures) -> list[str]:
     """A sentence each."""
     with np.errstate(all="ignore"):
         head = plant.elevation_range[1] - float(read(plant.tailwater, 0.0))
-        return [*_tailwater(plant, head, shown), *_storage(plant, shown), *_units(plant, head)]
+        return [
+            *_tailwater(plant, head, shown),
+            *_storage(plant, shown),
+            *_units(plant, head),
+            *_penstocks(plant, head, shown),
+        ]
 
 
 def _fall(curve: Curve, span: tuple[float, float], along: Measure, length: Measure) -> str:
@@ -67,6 +75,28 @@ def _units(plant: Plant, head: float) -> Iterator[str]:
         for template in (*_unit_cautions(unit, head), *_pump_cautions(plant, unit, head)):
             found.setdefault(template, []).append(unit.name)
     return (template.format(listing(names)) for template, names in found.items())
+
+
+def full_penstock_flows(plant: Plant, head: float) -> list[float]:
+    """With every unit at its maximum flow."""
+    return plant.penstock_flows(np.array([max(read(unit.max_flow, head), 0.0) for unit in plant.units]))
+
+
+def _penstocks(plant: Plant, head: float, shown: Measures) -> Iterator[str]:
+    if head <= 0:
+        return
+    (least, most), slight = _USUAL_PENSTOCK_LOSS, []
+    for penstock, flow in zip(plant.penstocks, full_penstock_flows(plant, head), strict=True):
+        loss = penstock_loss(penstock.head_loss, flow)
+        if loss > most * head:
+            yield (
+                f"{penstock.name} loses {shown.length.text(loss)} at its full flow of {shown.flow.text(flow)}, which "
+                f"is {100 * loss / head:.0f} % of the head. Is its loss given for the flow of all its units together?"
+            )
+        elif loss < least * head:
+            slight.append(penstock.name)
+    if slight:
+        yield f"Next to no head is lost in {listing(slight)}, even at full flow. Check the loss and its unit."
 
 
 def _pump_cautions(plant: Plant, unit: Unit, head: float) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from core.files.ambiguities import Inquiry
+from core.files.plants.draft import Entry
 from core.files.plants.export import SMALLEST_PERCENTAGE
 from core.files.plants.layout import Field, shifted
 from core.files.tables.sheet import Cell, Row, cell_text, column_letter
@@ -84,11 +85,20 @@ class CellReader:
         if unit is None and column.unknown_unit:
             raise ValueError(f"{quote(column.unknown_unit)} is not a known unit: use {own}")
         if unit is None:
-            if wanted.kind in ("flow", "length", "volume"):
-                self.inquiry.note(f"Where a header names no unit, {wanted.kind} is read in {own}.")
+            if wanted.kind in ("flow", "length", "volume", "loss"):
+                what = "a loss coefficient" if wanted.kind == "loss" else wanted.kind
+                self.inquiry.note(f"Where a header names no unit, {what} is read in {own}.")
             return value
         if unit.kind != ("share" if wanted.kind == "percent" else wanted.kind):
             raise ValueError(f"must be in {own}, not {unit.label}. {wanted.help}")
         if unit.factor(self.system) != 1:
             self.inquiry.note(f"{quote(column.title)} is converted from {unit.label} to {own}.")
         return value * unit.factor(self.system)
+
+
+def fill(
+    entries: list[Entry], table: Table, column: Column, field: Field, reader: CellReader, *, curve: bool = False
+) -> None:
+    for entry, row, value in zip(entries, table.rows, reader.values(table, column, field, curve=curve), strict=True):
+        entry.set(field.key, value)
+        entry.places[field.key] = place_of(table, row, column)

@@ -1,12 +1,22 @@
 """Which column of a table gives each field, and in what unit."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 from core.files.ambiguities import Ambiguity, Way
 from core.files.plants.guessing import HILL_CHART, TableLayout
 from core.files.plants.headers import CURVE_QUANTITIES, candidates_of, match_columns, zone_edge
-from core.files.plants.layout import COVERAGE_FIELDS, EDGE_FIELDS, EFFICIENCY, UNIT_PARTS, UNITS, ZONES, Field
+from core.files.plants.layout import (
+    COVERAGE_FIELDS,
+    EDGE_FIELDS,
+    EFFICIENCY,
+    PENSTOCKS,
+    UNIT_PARTS,
+    UNITS,
+    ZONES,
+    Field,
+)
 from core.files.tables.numbers import is_number, written
 from core.files.tables.sheet import cell_text, column_letter
 from core.files.tables.table import Column
@@ -128,7 +138,7 @@ def _agree(layout: TableLayout, first: Column, second: Column) -> bool:
 
 
 def _with_unit(layout: TableLayout, field: Field, column: Column) -> Column:
-    if field.kind not in ("flow", "length", "volume", "power"):
+    if field.kind not in ("flow", "length", "volume", "power") and (layout.part, field.kind) != (PENSTOCKS, "loss"):
         return column
     name = _key(field, "unit")
     if _RELATIVE.search(column.title) and not layout.given(name):
@@ -156,7 +166,7 @@ def _with_unit(layout: TableLayout, field: Field, column: Column) -> Column:
 
 
 def _typed(symbol: Symbol) -> str:
-    return symbol.label.replace("³", "3").replace(" ", "")
+    return unicodedata.normalize("NFKC", symbol.label).replace(" ", "")
 
 
 def _unit_above(layout: TableLayout, field: Field) -> Symbol | None:

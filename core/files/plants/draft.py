@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from core.files.plants.layout import COVERAGE_FIELDS, EDGE_FIELDS, LIMIT_FIELDS, PUMP_CURVES, UNITS, Part, zone_curve
+from core.files.plants.penstocks.unit_lists import write_list
 from core.model.curves import Curve, Efficiency, HillChart, Points, Polynomial, Terms
 from core.model.measures import System
 from core.model.plant import Plant, Pump, Unit
@@ -30,6 +31,15 @@ class Entry:
         """Independent of this one, and of the file that it came from."""
         parts = {key: [entry.copy() for entry in entries] for key, entries in self.parts.items()}
         return Entry(dict(self.values), defaultdict(list, parts))
+
+    @property
+    def unit_names(self) -> list[str]:
+        """Of this plant's units, as far as they have names."""
+        return [unit.values["name"] for unit in self.parts["units"] if "name" in unit.values]
+
+    @property
+    def has_distinct_units(self) -> bool:
+        return len(set(self.unit_names)) == sum(bool(unit.values) for unit in self.parts["units"])
 
     def has_curve(self, key: str) -> bool:
         """Whether this unit's tables or formulas give that limit, or its efficiency."""
@@ -59,6 +69,10 @@ def draft_of(plant: Plant) -> Entry:
     draft.set("notes", plant.notes)
     draft.set("outlet_max", plant.outlet_max)
     draft.parts["units"] = [_unit_entry(unit) for unit in plant.units]
+    draft.parts["penstocks"] = [
+        Entry({"name": each.name, "units": write_list(each.units, plant.unit_names), "coefficient": each.head_loss})
+        for each in plant.penstocks
+    ]
     for key, x_key, curve in (("tailwater", "release", plant.tailwater), ("storage", "volume", plant.storage)):
         draft.parts[key] = _rows(draft, x_key, {"elevation": (key.capitalize(), curve)})
     return draft

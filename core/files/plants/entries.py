@@ -5,12 +5,13 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from core.files.ambiguities import Way
-from core.files.plants.cells import CellReader, is_blank, place_of
+from core.files.plants.cells import CellReader, fill, is_blank, place_of
 from core.files.plants.columns import fields_of
 from core.files.plants.draft import Entry
 from core.files.plants.guessing import TableLayout
 from core.files.plants.headers import meaning, pump_columns, unit_named, zone_edge
-from core.files.plants.layout import EFFICIENCY, PUMPS, UNITS, ZONES, Field
+from core.files.plants.layout import EFFICIENCY, LOSS_FIELDS, PENSTOCKS, PUMPS, UNITS, ZONES
+from core.files.plants.penstocks.entries import fill_losses, penstocks_beside_units
 from core.files.tables.sheet import Row, cell_text
 from core.files.tables.table import Column, Table
 from core.model.errors import quote
@@ -20,7 +21,7 @@ _SPAN = re.compile(r"(.*?\d[^-–]*?)\s*(?:-|–|—|to|\.\.)\s*(\d.*)")
 
 
 def read_entries(layout: TableLayout, reader: CellReader) -> list[Entry]:
-    """An entry a row. Those of a unit's part carry the unit's name; a unit carries its row's zones and pump."""
+    """An entry a row. Those of a unit's part carry the unit's name; a unit carries the parts on its row."""
     part, table, columns, fields = layout.part, layout.table, layout.columns, fields_of(layout)
     if not table.sheet.turned:
         table.check_widths(table.rows, reader.inquiry)
@@ -32,7 +33,10 @@ def read_entries(layout: TableLayout, reader: CellReader) -> list[Entry]:
         return _read_grid(layout, reader)
     entries = [Entry(places={"": place_of(table, row)}) for row in table.rows]
     for field in (field for field in fields if field.key in columns):
-        _fill(entries, table, columns[field.key], field, reader, curve=part == EFFICIENCY)
+        if part != PENSTOCKS or field not in LOSS_FIELDS:
+            fill(entries, table, columns[field.key], field, reader, curve=part == EFFICIENCY)
+    if part == PENSTOCKS:
+        fill_losses(entries, table, columns, reader)
     used = list(columns.values())
     if part in (UNITS, ZONES):
         zone_columns, zones = _zones(table, reader, among_zones=part == ZONES)
@@ -48,6 +52,9 @@ def read_entries(layout: TableLayout, reader: CellReader) -> list[Entry]:
                 entry.parts["zones"] = own
     if part == UNITS:
         used += _take_pumps(entries, table, [column for column in table.columns if column not in used], reader)
+        used += penstocks_beside_units(
+            entries, table, [column for column in table.columns if column not in used], reader
+        )
     others = [column for column in table.columns if column.index not in {column.index for column in used}]
     unread = [column.title for column in others if any(row.at(column.index) for row in table.rows[:100])]
     if unread:
@@ -78,23 +85,15 @@ def _read_grid(layout: TableLayout, reader: CellReader) -> list[Entry]:
     entries = []
     for column, label in zip(across, labels, strict=True):
         points = [Entry(places={"": place_of(table, row)}) for row in table.rows]
-        _fill(points, table, layout.columns["flow"], EFFICIENCY.field("flow"), reader)
+        fill(points, table, layout.columns["flow"], EFFICIENCY.field("flow"), reader)
         shares = replace(column, unit=None) if key == "head" else column
-        _fill(points, table, shares, EFFICIENCY.field("efficiency"), reader, curve=True)
+        fill(points, table, shares, EFFICIENCY.field("efficiency"), reader, curve=True)
         for point, row in zip(points, table.rows, strict=True):
             if "efficiency" in point.values:
                 point.set("name", units.get(column.index + 1 if is_turned else row.number))
                 point.set(key, label)
                 entries.append(point)
     return entries
-
-
-def _fill(
-    entries: list[Entry], table: Table, column: Column, field: Field, reader: CellReader, *, curve: bool = False
-) -> None:
-    for entry, row, value in zip(entries, table.rows, reader.values(table, column, field, curve=curve), strict=True):
-        entry.set(field.key, value)
-        entry.places[field.key] = place_of(table, row, column)
 
 
 def _take_pumps(units: list[Entry], table: Table, free: list[Column], reader: CellReader) -> list[Column]:
@@ -104,7 +103,7 @@ def _take_pumps(units: list[Entry], table: Table, free: list[Column], reader: Ce
         return []
     pumps = [Entry(places={"": place_of(table, row)}) for row in table.rows]
     for key, column in columns.items():
-        _fill(pumps, table, column, PUMPS.field(key), reader)
+        fill(pumps, table, column, PUMPS.field(key), reader)
     for unit, pump in zip(units, pumps, strict=True):
         # Sheets give a unit that cannot pump either empty cells or zeros.
         unit.parts["pumps"] = [pump] if any(value for key, value in pump.values.items() if key != "head") else []
@@ -127,7 +126,7 @@ def _zones(table: Table, reader: CellReader, *, among_zones: bool) -> tuple[list
 
     def take(source: Table, column: Column, end: str, kind: str | None, zone: object) -> None:
         field = ZONES.field(f"{end}_{kind or _kind_in_cells(source, column, reader)}")
-        _fill([own[zone] for own in zones], source, column, field, reader)
+        fill([own[zone] for own in zones], source, column, field, reader)
 
     for column in table.columns:
         words = meaning(column)

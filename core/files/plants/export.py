@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 from core.files.export import workbook_bytes
 from core.files.plants.draft import Entry, draft_of, starter, units_part
-from core.files.plants.layout import FORMULAS, SETTINGS, STORAGE, TAILWATER, UNIT_PARTS, UNITS, Field, Part, shifted
+from core.files.plants.layout import (
+    FORMULAS,
+    PENSTOCKS,
+    SETTINGS,
+    STORAGE,
+    TAILWATER,
+    UNIT_PARTS,
+    UNITS,
+    Field,
+    Part,
+    shifted,
+)
 from core.model.measures import System
 from core.model.plant import Plant
 
@@ -15,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HELP_SHEET = "Help"
+_AFTER_UNITS = (PENSTOCKS, *UNIT_PARTS[:-1], TAILWATER, STORAGE, FORMULAS)
 SMALLEST_PERCENTAGE = 2
 """An efficiency written as less than this is a fraction, whatever its header says."""
 
@@ -44,7 +56,7 @@ def draft_tables(draft: Entry) -> dict[str, pd.DataFrame]:
     rows = [(field.header(system), settings.get(field.key)) for field in SETTINGS.fields]
     tables = {SETTINGS.title: pd.DataFrame(rows, columns=["Setting", "Value"], dtype=object)}
     tables[UNITS.title] = _table(units_part(draft), [unit.values for unit in draft.parts["units"]], system)
-    for part in (*UNIT_PARTS[:-1], TAILWATER, STORAGE, FORMULAS):
+    for part in _AFTER_UNITS:
         values = [entry.values for entry in draft.parts[part.key]]
         values += [
             entry.values | {"name": unit.values.get("name")}
@@ -78,6 +90,6 @@ def _help() -> pd.DataFrame:
     rows: list[tuple[str | None, str | None, str]] = [
         (None, None, "Change a unit of measure by changing it in the header. Sheets that you do not need may be empty.")
     ]
-    for part in (SETTINGS, UNITS, *UNIT_PARTS[:-1], TAILWATER, STORAGE, FORMULAS):
+    for part in (SETTINGS, UNITS, *_AFTER_UNITS):
         rows += [(part.title, None, part.help), *((None, field.title, field.help) for field in part.fields)]
     return pd.DataFrame(rows, columns=["Sheet", "Column", "Meaning"])

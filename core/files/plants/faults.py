@@ -80,6 +80,15 @@ class Faults:
             self.add(line, key, "is empty, and needs a value")
         return not lacking
 
+    def distinct(self, lines: list[Line]) -> dict[str, Line]:
+        """Each row needs a name of its own. Returns the first row of each."""
+        named: dict[str, Line] = {}
+        for line in (line for line in lines if self.require(line, "name")):
+            name = line.entry.values["name"]
+            if named.setdefault(name, line) is not line:
+                self.add(line, "name", f"{quote(name)} is a duplicate: see {named[name].place()}")
+        return named
+
     def in_order(self, line: Line, low: str, high: str, remark: str = "") -> None:
         first, second = line.get(low), line.get(high)
         if first is not None and second is not None and first > second:

@@ -11,7 +11,7 @@ from core.files.plants.columns import settle_columns
 from core.files.plants.export import HELP_SHEET
 from core.files.plants.guessing import NOTHING, TableLayout, choose_tables, guess, settle_reading
 from core.files.plants.headers import is_title, match_columns
-from core.files.plants.layout import STORAGE, TAILWATER, UNITS
+from core.files.plants.layout import PENSTOCKS, STORAGE, TAILWATER, UNITS
 from core.files.plants.rows import settle_rows
 from core.files.plants.settings import choose_setting, extract_settings, settings_columns
 from core.files.tables.sheet import Sheet, cell_text, words_of
@@ -117,9 +117,9 @@ def _guess_layouts(
 
 
 def _choose_among_candidates(found: Found, settings: dict[str, list[Table]]) -> set[str | None]:
-    """A plant has one table of units, one tailwater and one storage curve. Returns the sheets that this rules out."""
+    """A plant has one table each of units, penstocks, tailwater and storage. Returns the sheets that this rules out."""
     before = {layout.block.sheet.name for layout in found.tables}
-    for part in (UNITS, TAILWATER, STORAGE):
+    for part in (UNITS, PENSTOCKS, TAILWATER, STORAGE):
         candidates = [layout for layout in found.tables if layout.part == part and layout.table.rows]
         if len(candidates) > 1:
             likely = "all" if part == UNITS and _are_of_one_plant(candidates, settings) else None

@@ -9,14 +9,25 @@ from core.files.ambiguities import Ambiguity, Inquiry, Way
 from core.files.plants.blocks import Block, count_numbers, table_of
 from core.files.plants.grids import Grid, axis_value, find_grid, unfolded
 from core.files.plants.headers import curve_of, meaning, part_of, quantity_of, unit_named
-from core.files.plants.layout import EFFICIENCY, FORMULAS, LIMITS, PUMPS, STORAGE, TAILWATER, UNITS, ZONES, Part
+from core.files.plants.layout import (
+    EFFICIENCY,
+    FORMULAS,
+    LIMITS,
+    PENSTOCKS,
+    PUMPS,
+    STORAGE,
+    TAILWATER,
+    UNITS,
+    ZONES,
+    Part,
+)
 from core.files.tables.numbers import is_number, written
 from core.files.tables.sheet import Cell, Row, cell_text, words_of
 from core.files.tables.table import Column, Table
 from core.files.tables.times import is_time
 
 HILL_CHART, BY_UNIT, NOTHING = "hill-chart", "efficiency-by-unit", "none"
-_PARTS = {part.key: part for part in (UNITS, ZONES, EFFICIENCY, LIMITS, PUMPS, TAILWATER, STORAGE, FORMULAS)}
+_PARTS = {part.key: part for part in (UNITS, PENSTOCKS, ZONES, EFFICIENCY, LIMITS, PUMPS, TAILWATER, STORAGE, FORMULAS)}
 _GRIDS = {HILL_CHART: "Hill chart", BY_UNIT: "Efficiency by unit"}
 TITLES = {key: part.title for key, part in _PARTS.items()} | _GRIDS | {NOTHING: "Not read"}
 _ROWS_OFFERED = 60
@@ -143,12 +154,12 @@ def _readings(block: Block, header_row: int | None, unit_names: Collection[str])
     unlikely = TAILWATER if block.mentions("spillway") and not block.mentions("tail") else None
     if down and (reading := _efficiency_columns(down, unit_names)):
         yield reading
-    if down and (part := part_of(down.columns, block.sheet.name or "")) and part != unlikely:
+    if down and (part := part_of(down.columns, block.sheet.name or "", block.title)) and part != unlikely:
         yield Reading(part.key, "down", down)
     across = table_of(block, across=True, header_row=header_row)
     if across and (part := part_of(across.columns, "") or curve_of(across.columns)):
         is_curve = part in (EFFICIENCY, TAILWATER, STORAGE) and len(across.rows) >= _FEWEST_POINTS_ACROSS
-        if part in (UNITS, PUMPS) or (is_curve and part != unlikely):
+        if part in (UNITS, PENSTOCKS, PUMPS) or (is_curve and part != unlikely):
             yield Reading(part.key, "across", across)
     if grid := find_grid(block, header_row):
         if table := unfolded(grid):

@@ -1,13 +1,14 @@
 """Recognising a plant's tables and columns by the words that engineers use for them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from core.files.plants.layout import (
     EFFICIENCY,
     FORMULAS,
     LIMITS,
+    PENSTOCKS,
     PUMPS,
     SETTINGS,
     STORAGE,
@@ -44,6 +45,8 @@ _SYNONYMS = {
     "plant": "dam powerplant station",
     "outlet": "bypass",
     "pump": "pumps pumping pumped motor",
+    "penstock": "penstocks tunnel tunnels waterway waterways conduit conduits pipeline headrace manifold",
+    "loss": "losses headloss",
     "": "of the in per total gross net time limit edge range operating water",
 }
 _MEANINGS = {word: meaning for meaning, words in _SYNONYMS.items() for word in words.split()}
@@ -109,6 +112,12 @@ _KNOWN = {
     for words in names
     if part != SETTINGS and (part != PUMPS or "pump" in words)
 }
+# A penstock's columns go by all their words and their unit, as Name and Units, or two kinds of Head loss, mean alike.
+_LISTS_UNITS = re.compile(r"(penstock |connected |generating )?(units?|turbines?|generators?|machines?|feeds|serves)\b")
+_OF_A_LIST = {"unit", "penstock", "generator", "generators", "generating", "turbines", "machines", "connected", "names"}
+_OF_A_LIST |= {"feeds", "fed", "serves", "served", "supplied", "numbers", "s"}
+_OF_A_LOSS = {"penstock", "head", "loss", "friction", "coefficient", "factor", "constant", "k"}
+_OF_ITS_FLOW = {"penstock", "flow", "at", "rated", "max", "reference", "ref"}
 _SHEET_OF_PUMPS = re.compile(r"(?i)pump(s|ing)?( (curves?|data|mode))?")
 
 # Words that make a title something other than the quantity that its other words, or its unit, suggest.
@@ -141,7 +150,8 @@ def meaning(column: Column, *, with_group: bool = False) -> frozenset[str]:
 
 
 def is_known(column: Column) -> bool:
-    return meaning(column) in _KNOWN or zone_edge(column) is not None
+    is_of_penstocks = _penstock_field(column) in ("name", "loss", "coefficient") and column.words != "k"
+    return meaning(column) in _KNOWN or is_of_penstocks or zone_edge(column) is not None
 
 
 def is_title(column: Column) -> bool:
@@ -221,6 +231,8 @@ def setting_named(label: Column) -> str | None:
 
 def match_columns(part: Part, columns: Sequence[Column]) -> dict[str, Column]:
     """The column for each field that has one. For a unit's name, Name comes before Unit or No."""
+    if part == PENSTOCKS:
+        return {key: own[0] for key, own in _penstock_candidates(columns).items()}
     matched: dict[str, Column] = {}
     ordered = sorted(columns, key=lambda column: "name" not in column.words)
     for with_group in (False, True):
@@ -238,9 +250,61 @@ def pump_columns(columns: Sequence[Column]) -> dict[str, Column]:
     return {key: column for key, column in match_columns(PUMPS, own).items() if key != "name"}
 
 
+@lru_cache(maxsize=4096)
+def _penstock_field(column: Column) -> str | None:
+    words, kind = meaning(column), column.unit and column.unit.kind
+    if _LISTS_UNITS.match(column.words) and words <= _OF_A_LIST:
+        return "units"
+    if words == {"penstock"} and not kind and not column.unknown_unit:
+        return "name"
+    if "loss" in words and words <= _OF_A_LOSS | _OF_ITS_FLOW and kind in ("length", "share"):
+        return "loss"
+    if words <= _OF_A_LOSS and (kind == "loss" or words & {"coefficient", "k"} or words >= {"loss", "factor"}):
+        return "coefficient"
+    if "loss" in words and words <= _OF_A_LOSS | _OF_ITS_FLOW:
+        return "loss"
+    return "flow" if "flow" in words and words <= _OF_ITS_FLOW else None
+
+
+def _penstock_candidates(columns: Sequence[Column]) -> dict[str, list[Column]]:
+    """By field. With no unit of measure and no flow beside it, a Head loss is a coefficient, as it is for a unit."""
+    found: dict[str, list[Column]] = {}
+    for column in columns:
+        if key := _penstock_field(column):
+            found.setdefault(key, []).append(column)
+    if "name" not in found and (names := [column for column in columns if column.words in ("name", "id")]):
+        found["name"] = names[:1]
+    if "loss" in found and not found.keys() & {"flow", "coefficient"} and not found["loss"][0].unit:
+        found["coefficient"] = found.pop("loss")
+    return found
+
+
+def penstock_columns(columns: Sequence[Column]) -> dict[str, list[Column]]:
+    """Those among a unit's columns that say that they are its penstock's, by field."""
+    return _penstock_candidates([column for column in columns if "penstock" in meaning(column)])
+
+
+def _holds_penstocks(columns: Sequence[Column], titles: Sequence[str], of_units: Collection[str]) -> bool:
+    """`of_units` are the fields of a unit that the columns would give. A table of units may name penstocks too."""
+    found = match_columns(PENSTOCKS, columns)
+    is_titled = any("penstock" in meaning(Column.titled(title)) for title in titles)
+    lists_units = "units" in found and bool(re.search(r"s\b", found["units"].words))
+    has_loss = bool(found.keys() & {"loss", "coefficient"})
+    if set(of_units) - {"name", "head_loss", "max_flow"} or any(map(zone_edge, columns)):
+        return False
+    if "name" in found and "penstock" in meaning(found["name"]):
+        if "max_flow" in of_units and "units" in found and not (lists_units or is_titled):
+            # With a row a unit, the flow is the unit's, unless the penstock comes first and its loss is a length.
+            return found["name"].index < found["units"].index and "loss" in found and bool(found["loss"].unit)
+        return has_loss or "units" in found
+    return has_loss and (("name" in found and (is_titled or lists_units)) or (is_titled and lists_units))
+
+
 def candidates_of(part: Part, key: str, columns: Sequence[Column], matched: Column | None) -> list[Column]:
     """The columns that could be a field as well as the one `matched`, which comes first."""
-    if key in CURVE_QUANTITIES.get(part, ()):
+    if part == PENSTOCKS:
+        others = _penstock_candidates(columns).get(key, [])
+    elif key in CURVE_QUANTITIES.get(part, ()):
         others = [column for column in columns if could_hold(part, key, column)]
     elif key == "efficiency" and matched and "generator_efficiency" not in match_columns(part, columns):
         others = [column for column in columns if meaning(column) in _WORD_SETS[part][key]]
@@ -266,7 +330,7 @@ def zone_edge(column: Column, *, among_zones: bool = False) -> tuple[str, str | 
     return "from" if ends <= {"from", "min", "start"} else "to", min(kinds, default=None), min(numbers, default="")
 
 
-def part_of(columns: Sequence[Column], sheet_name: str) -> Part | None:
+def part_of(columns: Sequence[Column], sheet_name: str, title: str = "") -> Part | None:
     """Which of a plant's tables has these headers."""
     found = {part: match_columns(part, columns).keys() for part in _NAMES}
     named_zones = "zone" in meaning(Column.titled(sheet_name)) and "unit" not in sheet_name.casefold()
@@ -277,6 +341,7 @@ def part_of(columns: Sequence[Column], sheet_name: str) -> Part | None:
     tests = {
         FORMULAS: {"curve", "coefficient"} <= found[FORMULAS],
         PUMPS: "pump_flow" in of_pumps or "pump_power" in of_pumps,
+        PENSTOCKS: _holds_penstocks(columns, (sheet_name, title), found[UNITS]),
         LIMITS: has_limits and "head" in found[LIMITS] and "efficiency" not in found[UNITS],
         UNITS: has_limits,
         ZONES: any(zone_edge(column, among_zones=named_zones) for column in columns),

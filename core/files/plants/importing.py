@@ -14,9 +14,9 @@ from core.files.plants.draft import Entry, draft_of
 from core.files.plants.entries import read_entries
 from core.files.plants.faults import refusal
 from core.files.plants.finding import Found, find_parts
-from core.files.plants.layout import SETTINGS, TAILWATER, UNITS, Field
+from core.files.plants.layout import PENSTOCKS, SETTINGS, TAILWATER, UNITS, Field
 from core.files.plants.merging import take_settings, take_tables
-from core.files.plants.summary import summary
+from core.files.plants.summary import penstocks_summary, summary
 from core.files.plants.supplied import DATUMS, add_datum, supply
 from core.files.tables.numbers import Written, marks_shown, written
 from core.files.tables.sheet import cell_text, words_of
@@ -145,7 +145,12 @@ def _apply_layouts(result: PlantImport, name: str, onto: Entry | None) -> Entry:
     if not any(table.rows for table in _tables(found)):
         inquiry.note("The file has headers, but no rows under them.")
     taken = take_tables(draft, read, reader)
+    penstocks = [row for row in draft.parts["penstocks"] if row.places]
+    if penstocks and not result.is_new:
+        result.tables.add(PENSTOCKS.title)
     result.understood = [summary(layout, rows, system).strip() for layout, rows in read if layout.number in taken]
+    if penstocks:
+        result.understood.append(penstocks_summary(penstocks, draft.unit_names, system))
     _end_flows_with_their_curves(draft, inquiry)
     return draft
 

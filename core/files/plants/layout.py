@@ -91,7 +91,9 @@ UNITS = Part(
         *LIMIT_FIELDS,
         _EFFICIENCY,
         Field("generator_efficiency", "Generator efficiency", "fraction", "Empty: 100 %."),
-        Field("head_loss", "Head loss", "loss", "Head lost in the penstock is this times the unit's flow squared."),
+        Field(
+            "head_loss", "Head loss", "loss", "The unit alone loses this times its flow squared. See also Penstocks."
+        ),
         Field("rated_power", "Rated power", "power", "Sets what condensing draws. Empty: the unit's top power."),
         Field("leakage_percent", "Leakage", "percent", "Of max flow, when closed. Empty: as the scenario says."),
         Field(
@@ -101,6 +103,22 @@ UNITS = Part(
         Field("min_up", "Min up time", "duration", "How long a started unit must run, in schedules."),
         Field("min_down", "Min down time", "duration", "How long a stopped unit must rest, in schedules."),
         *COVERAGE_FIELDS,
+    ),
+)
+LOSS_FIELDS = (
+    Field("loss", "Loss", "length", "The head lost at the flow beside it. Or give the coefficient."),
+    Field("flow", "At flow", "flow", "The flow at which that loss occurs, through all the penstock's units together."),
+    Field("coefficient", "Coefficient", "loss", "The loss is this times that total flow squared. Such as 4e-8."),
+)
+PENSTOCKS = Part(
+    "penstocks",
+    "Penstocks",
+    "Optional. A row for each waterway that units share, with its loss at some flow or its coefficient. "
+    "A tunnel that branches lists the units of all its branches.",
+    (
+        Field("name", "Penstock", "text", "Each penstock or tunnel needs a name of its own."),
+        Field("units", "Units", "text", "The units that it feeds, such as Unit 1, Unit 2 or Units 1-4 or All."),
+        *LOSS_FIELDS,
     ),
 )
 _GROSS_HEAD = Field("head", "Gross head", "length", "Pool elevation less tailwater.", True)
@@ -123,7 +141,7 @@ EFFICIENCY = Part(
     (
         Field("flow", "Flow", "flow", "Through this unit.", True),
         _EFFICIENCY,
-        Field("head", "Net head", "length", "Gross head less head loss. Empty: the curve holds at any head."),
+        Field("head", "Net head", "length", "Gross head less all losses. Empty: the curve holds at any head."),
     ),
 )
 LIMITS = Part("limits", "Limits by head", "Limits that change with head: a row a head.", (_GROSS_HEAD, *LIMIT_FIELDS))

@@ -15,6 +15,7 @@ from core.files.plants.layout import (
     FIXED_TAILWATER,
     FORMULAS,
     LIMITS,
+    PENSTOCKS,
     PLANT_CURVES,
     PUMPS,
     SETTINGS,
@@ -23,6 +24,8 @@ from core.files.plants.layout import (
     UNITS,
     Part,
 )
+from core.files.plants.penstocks.following import follow_units
+from core.files.plants.penstocks.merging import take_penstocks
 from core.files.plants.thinning import thinned
 from core.files.tables.sheet import words_of
 from core.model.base import unknown
@@ -49,13 +52,18 @@ def take_settings(draft: Entry, found: Found, reader: CellReader) -> None:
 
 def take_tables(draft: Entry, read: Sequence[tuple[TableLayout, list[Entry]]], reader: CellReader) -> set[int]:
     """Returns the numbers of the tables that were taken."""
-    taken = {layout.number for layout, entries in read if layout.part == UNITS and entries}
+    taken = {layout.number for layout, entries in read if layout.part in (UNITS, PENSTOCKS) and entries}
+    earlier_names = draft.unit_names
     if units := [entry for layout, entries in read if layout.part == UNITS for entry in entries]:
         _replace_units(draft, units)
+    names = set(draft.unit_names)
+    for sentence in follow_units(draft, {name: [name] if name in names else [] for name in earlier_names}):
+        reader.inquiry.note(sentence)
+    take_penstocks(draft, [entry for layout, entries in read if layout.part == PENSTOCKS for entry in entries], reader)
     owners = [draft, *draft.parts["units"][: MAX_UNITS + 1]]
     by_owner: dict[tuple[int, Part], dict[int, list[Entry]]] = defaultdict(lambda: defaultdict(list))
     layouts = {layout.number: layout for layout, _ in read}
-    for layout, entries in (item for item in read if item[0].part != UNITS):
+    for layout, entries in (item for item in read if item[0].part not in (UNITS, PENSTOCKS)):
         for index, entry in _assigned(layout, entries, owners, reader):
             by_owner[index, layout.part][layout.number].append(Entry(dict(entry.values), places=entry.places))
     chosen: dict[tuple[int, ...], list[int]] = {}

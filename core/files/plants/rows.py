@@ -8,9 +8,10 @@ from itertools import pairwise
 
 from core.files.ambiguities import Way, rows_text
 from core.files.plants.blocks import is_text_line
+from core.files.plants.cells import is_blank
 from core.files.plants.guessing import TableLayout
 from core.files.plants.headers import CURVE_QUANTITIES, meaning
-from core.files.plants.layout import UNITS
+from core.files.plants.layout import PENSTOCKS, UNITS
 from core.files.tables.numbers import is_number
 from core.files.tables.sheet import Row, cell_text
 from core.files.tables.table import Column, Table, is_summary
@@ -46,7 +47,7 @@ def _groupings(layout: TableLayout) -> Iterator[tuple[str, Groups]]:
     rows, is_curve = layout.table.rows, layout.part in CURVE_QUANTITIES
     used = {column.index for column in (layout.table.columns if layout.is_grid else layout.columns.values())}
     for column in (column for column in layout.table.columns if column.index not in used):
-        names_plants = layout.part == UNITS and meaning(column) - {"unit"} == {"plant"}
+        names_plants = layout.part in (UNITS, PENSTOCKS) and meaning(column) - {"unit"} == {"plant"}
         if names_plants or (is_curve and _may_name_curves(column, rows)):
             groups = _grouped([row for row in rows if not is_text_line(row) or row.at(column.index)], column)
             if len(groups) > 1 and "" not in groups and (names_plants or _are_curves(groups)):
@@ -110,9 +111,14 @@ def _drop_remarks(layout: TableLayout, *, laid_out: bool) -> None:
     last = max((row.number for row in table.rows if any(map(is_number, row.cells))), default=0)
 
     def is_remark(row: Row, below: Row) -> bool:
+        if part == PENSTOCKS and all(map(is_blank, row.cells)):
+            return True
         if is_text_line(row):
+            if part == PENSTOCKS and row.at(table.columns[0].index) is None and (units := layout.columns.get("units")):
+                # A further unit of the penstock above.
+                return row.at(units.index) is None
             names_rows_below = names and row.at(names.index) and below.at(names.index) is None
-            return row.number > last or not (part == UNITS or names_rows_below)
+            return row.number > last or not (part in (UNITS, PENSTOCKS) or names_rows_below)
         # In a workbook of Tailrace's own layout a unit may be called Total, so the figures must add up too.
         return row.number >= last and is_summary(row) and (not laid_out or (part == UNITS and _adds_up(row, table)))
 

@@ -1,13 +1,18 @@
 """What was understood of a table, in a sentence."""
 
+from typing import Any
+
 from core.files.plants.columns import fields_of
 from core.files.plants.draft import Entry
 from core.files.plants.guessing import TITLES, TableLayout
 from core.files.plants.headers import CURVE_QUANTITIES
-from core.files.plants.layout import PUMPS, UNITS, Field
+from core.files.plants.layout import LOSS_FIELDS, PENSTOCKS, PUMPS, UNITS, Field
+from core.files.plants.penstocks.unit_lists import read_list
 from core.model.errors import quote
 from core.model.measures import System
 from core.model.wording import counted, joined, listing
+
+_PENSTOCKS_DESCRIBED = 8
 
 
 def summary(layout: TableLayout, entries: list[Entry], system: System) -> str:
@@ -22,6 +27,8 @@ def summary(layout: TableLayout, entries: list[Entry], system: System) -> str:
         units = listing(list(dict.fromkeys(names))) or counted(len(rows), "unit")
         units += f", with {counted(pumps, 'pump')}" * bool(pumps)
         return f"{start}: {units}. {_columns(layout)}"
+    if layout.part == PENSTOCKS:
+        return f"{start}: {counted(len(rows), 'row')}. {_columns(layout)}"
     x, y = layout.part.fields[:2]
     points = sorted((row[x.key], row[y.key]) for row in rows if x.key in row and y.key in row)
     if layout.part not in CURVE_QUANTITIES or not points:
@@ -34,6 +41,22 @@ def summary(layout: TableLayout, entries: list[Entry], system: System) -> str:
             f", at {len(heads)} net heads from {lowest} to {highest}" if heads[1:] else f", at a net head of {lowest}"
         )
     return f"{text}. {f'Flows run {layout.reading.direction}.' if layout.is_grid else _columns(layout)}"
+
+
+def penstocks_summary(penstocks: list[Entry], names: list[str], system: System) -> str:
+    """Such as: Left feeds Unit 1 and Unit 2, and loses 10 ft at 8,000 cfs."""
+
+    def sentence(values: dict[str, Any]) -> str:
+        text = f"{values.get('name', 'One')} feeds {listing(read_list(values.get('units', ''), names)) or 'no unit'}"
+        figures = {field.key: _figure(values[field.key], field, system) for field in LOSS_FIELDS if field.key in values}
+        if "coefficient" in figures:
+            return f"{text}, with a coefficient of {figures['coefficient']}."
+        return f"{text}, and loses {' at '.join(figures.values())}." if "loss" in figures else f"{text}."
+
+    fed = {name for row in penstocks for name in read_list(row.values.get("units", ""), names)}
+    others = [name for name in names if name not in fed]
+    sentences = [sentence(row.values) for row in penstocks[:_PENSTOCKS_DESCRIBED]]
+    return " ".join(sentences + [f"On no penstock: {listing(others)}."] * bool(others))
 
 
 def _figure(value: float, field: Field, system: System) -> str:

@@ -67,7 +67,7 @@ _SPELLINGS = {
     Symbol("h", "duration"): r"h|hrs?|hours?",
     Symbol("minutes", "duration", 1 / 60): r"mins?|minutes?",
     Symbol("days", "duration", 24): r"days?",
-    Symbol("s²/ft⁵", "loss", 1, System.US): r"s2/ft5|ft/cfs2",
+    Symbol("s²/ft⁵", "loss", 1, System.US): r"s2/ft5|ft/(?:ft3/s|cfs)2",
     Symbol("s²/m⁵", "loss", 1, System.SI): r"s2/m5|m/(?:m3/s|cms)2",
     Symbol("money", "money"): _MONEY,
 }
@@ -96,6 +96,9 @@ def symbol_of(text: str) -> Symbol | None:
 def split_unit(title: str) -> tuple[str, Symbol | None, str | None]:
     """A title without its unit; the unit; and, if there is none, any bracket that looks like an unknown one."""
     title = unicodedata.normalize("NFKC", title[:200])
+    # Only a loss coefficient has brackets within brackets: (m/(m³/s)²).
+    if (nested := re.fullmatch(r"([^(\[]*)[(\[](.*/ ?\(.*\)\^?2)[)\]]", title)) and (symbol := symbol_of(nested[2])):
+        return nested[1].strip(), symbol, None
     unrecognised, described = None, None
     for bracket in _BRACKETED.finditer(title):
         inside, rest = bracket[1].strip(), f"{title[: bracket.start()]} {title[bracket.end() :]}".strip()

@@ -15,12 +15,15 @@ import pandas as pd
 import streamlit as st
 
 from core.files.plants.draft import Entry
-from core.files.plants.layout import Field, Part, shifted
+from core.files.plants.layout import PENSTOCKS, Field, Part, shifted
+from core.files.tables.numbers import written
 from core.model.measures import System
 from dashboard.navigation import just_arrived
 from dashboard.sidebar.draft import shown_system
 
 _ROW_HEIGHT, _MOST_ROWS = 35, 11
+_NUMBER = r"^\s*([-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?)?\s*$"
+"""A loss coefficient is edited as text, since a cell for numbers opens 4e-10 as a row of zeros."""
 
 
 @dataclass
@@ -49,9 +52,21 @@ class Frozen:
         if typed is None or column.kind == "text":
             return typed and str(typed).strip()
         measure = column.measure(self.system, self.shown)
+        if column.kind == "loss":
+            if typed == _as_text(before, column, self.system, self.shown):
+                return before
+            number = written(typed)
+            return measure.stored(number.value()) if number else math.inf if typed.strip() else None
         if before is not None and math.isclose(typed, measure.shown(before), rel_tol=1e-11):
             return before
         return shifted(float(typed), -2) if column.kind == "fraction" else measure.stored(float(typed))
+
+
+def _as_text(value: float | None, column: Field, system: System, shown: System | None) -> str | None:
+    if value is None:
+        return None
+    measure = column.measure(system, shown)
+    return f"{measure.shown(value):.{12 if measure.factor == 1 else 6}g}".replace("e-0", "e-")
 
 
 def frame_of(rows: Sequence[Entry], part: Part, system: System, shown: System | None) -> pd.DataFrame:
@@ -61,6 +76,8 @@ def frame_of(rows: Sequence[Entry], part: Part, system: System, shown: System | 
         values = [row.values.get(column.key) for row in rows]
         if column.kind == "text":
             return pd.Series(values, dtype="string")
+        if column.kind == "loss":
+            return pd.Series([_as_text(value, column, system, shown) for value in values], dtype="string")
         measure = column.measure(system, shown)
         return pd.Series([value and float(f"{measure.shown(value):.12g}") for value in values], dtype=float)
 
@@ -71,11 +88,17 @@ def column_config(part: Part, system: System, shown: System | None) -> dict[str,
     def config(column: Field) -> Any:
         header = column.header(system, shown)
         if column.kind == "text":
-            return st.column_config.TextColumn(header, help=column.help, max_chars=200, pinned=column.key == "name")
+            most, is_name = None if column.key == "units" else 200, column.key == "name"
+            width = 115 if is_name and part == PENSTOCKS else None
+            return st.column_config.TextColumn(header, help=column.help, max_chars=most, pinned=is_name, width=width)
+        if column.kind == "loss":
+            return st.column_config.TextColumn(
+                header, help=column.help, max_chars=60, validate=_NUMBER, alignment="right"
+            )
         if column.kind == "money":
             header = f"{header} (in the prices' currency)"
         figures = 8 if shown in (None, system) else 6
-        digits = "%.3e" if column.kind == "loss" else "%.7g" if column.kind == "number" else f"%,.{figures}g"
+        digits = "%.7g" if column.kind == "number" else f"%,.{figures}g"
         return st.column_config.NumberColumn(header, help=column.help, format=digits)
 
     return {column.key: config(column) for column in part.fields}

@@ -60,7 +60,7 @@ def _show_help() -> None:
     st.markdown(
         "A row a unit is enough, under headers such as *Unit, Min flow (cfs), Max flow (cfs), Efficiency (%), "
         "Rough zone from, Rough zone to*. A file of curves alone, such as *Flow, Efficiency* or *Release, Tailwater*, "
-        "goes into the plant that is open."
+        "or of penstocks, such as *Penstock, Units, Loss, At flow*, goes into the plant that is open."
     )
     with st.container(horizontal=True):
         for system in System:
@@ -160,5 +160,5 @@ def _accept(result: PlantImport, draft: Entry) -> None:
     if result.is_new:
         open_plants().start(draft.copy())
     else:
-        open_plants().current.draft = draft.copy()
+        open_plants().current.take(draft.copy())
     st.rerun()

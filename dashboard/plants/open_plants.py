@@ -8,6 +8,7 @@ import streamlit as st
 
 from core.files.plants.building import build
 from core.files.plants.draft import Entry, draft_of
+from core.files.plants.penstocks.following import follow_units
 from core.model.builtin import BUILTIN_PLANTS, builtin_plant, successor
 from core.model.errors import InputError
 from core.model.measures import System
@@ -33,8 +34,11 @@ class Editing:
     faults: list[str] = field(default_factory=list)
     unit: int = 0
     edit: PlantEdit = field(default_factory=PlantEdit)
+    listed: dict[str, Entry] = field(default_factory=dict)
+    """The units, by the names under which the penstocks list them."""
 
     def __post_init__(self) -> None:
+        self.take(self.draft)
         self.edit.change_to(self.original, self.name)
 
     @property
@@ -57,6 +61,24 @@ class Editing:
     def is_earlier(self) -> bool:
         """Whether it is a run's copy of a built-in plant that has since changed, and so holds no edits."""
         return self.original is None and self.plant is not None and successor(self.plant) is not None
+
+    def take(self, draft: Entry) -> None:
+        self.draft = draft
+        self.listed = {unit.values["name"]: unit for unit in draft.parts["units"] if "name" in unit.values}
+
+    def follow_units(self, duplicated: tuple[Entry, Entry] | None = None) -> list[str]:
+        """Bring the penstocks up to date, once each unit has a name of its own. Returns a sentence for each loss."""
+        if not self.draft.has_distinct_units:
+            return []
+        # An edited row is a new entry with the same parts. A row that was just added is known only by its name.
+        names = {id(unit.parts): [unit.values["name"]] for unit in self.draft.parts["units"] if unit.values}
+        known = {id(unit.parts) for unit in self.listed.values()}
+        added = {name for key, (name,) in names.items() if key not in known}
+        if duplicated:
+            names[id(duplicated[0].parts)] += names[id(duplicated[1].parts)]
+        became = {name: names.get(id(unit.parts), [name] * (name in added)) for name, unit in self.listed.items()}
+        self.take(self.draft)
+        return follow_units(self.draft, became)
 
     def check(self) -> None:
         plant, self.faults = build(self.draft, shown_system())

@@ -7,13 +7,18 @@ from dashboard.library.deleting import offer_undo
 from dashboard.plants.drawings import show_cautions, show_summary
 from dashboard.plants.from_records.view import is_open, show_from_records
 from dashboard.plants.open_plants import open_plants
-from dashboard.plants.tabs import curves_tab, dam_tab, storage_tab
+from dashboard.plants.tabs import curves_tab, dam_tab, penstocks_tab, storage_tab
 from dashboard.plants.toolbar import show_actions, show_toolbar
 from dashboard.sidebar.draft import shown_measures
 from dashboard.widgets.errors import show_error
 from dashboard.widgets.layout import page_heading
 
-_TABS = {"Dam and units": dam_tab, "Curves and zones": curves_tab, "Storage and notes": storage_tab}
+_TABS = {
+    "Dam and units": dam_tab,
+    "Curves and zones": curves_tab,
+    "Penstocks": penstocks_tab,
+    "Storage and notes": storage_tab,
+}
 
 
 def show() -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from core.files.plants.draft import draft_of
 from core.model.plant import Plant
 from dashboard.navigation import go_to
-from dashboard.plants.drawings import show_all_units, show_cautions, show_notes, show_summary
+from dashboard.plants.drawings import show_all_units, show_cautions, show_notes, show_penstocks, show_summary
 from dashboard.plants.open_plants import open_plants
 from dashboard.sidebar.draft import shown_measures, use_plant
 
@@ -15,6 +15,7 @@ def show(plant: Plant) -> None:
     show_notes(plant)
     show_cautions(plant, shown)
     show_all_units(plant, shown)
+    show_penstocks(plant, shown)
     with st.container(horizontal=True):
         if st.button("Use in Dispatch", icon=":material/water_drop:"):
             use_plant(plant)

@@ -1,4 +1,4 @@
-"""The editor's three tabs. Each draws its tables at once, and leaves room for what needs them checked first."""
+"""The editor's tabs. Each draws its tables at once, and leaves room for what needs them checked first."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +15,7 @@ from core.files.plants.layout import (
     FORMULAS,
     LIMIT_FIELDS,
     LIMITS,
+    PENSTOCKS,
     PLANT_CURVES,
     PUMPS,
     SETTINGS,
@@ -32,7 +33,15 @@ from core.model.limits import MAX_ZONES
 from core.model.measures import Measures, System
 from core.model.plant import Plant
 from core.model.wording import counted, listing
-from dashboard.plants.drawings import show_all_units, show_notes, show_one_unit, show_pump, show_storage, show_tailwater
+from dashboard.plants.drawings import (
+    show_all_units,
+    show_notes,
+    show_one_unit,
+    show_penstocks,
+    show_pump,
+    show_storage,
+    show_tailwater,
+)
 from dashboard.plants.editor import edit_table, refresh_tables
 from dashboard.plants.open_plants import Editing
 from dashboard.sidebar.draft import shown_system
@@ -60,8 +69,9 @@ def dam_tab(editing: Editing) -> Tab:
             on_edit = partial(_set, editing, key)
             number_input(SETTINGS.field(key), draft.values.get(key), on_edit, editing.system, shown_system())
     _heading(UNITS, "Click the last row to add a unit; tick rows to delete them.")
+    after_edit = partial(_units_edited, editing)
     edit_table(
-        draft, units_part(draft), editing.system, slot="units", remark=("Curves", _curves_of), after_edit=editing.check
+        draft, units_part(draft), editing.system, slot="units", remark=("Curves", _curves_of), after_edit=after_edit
     )
     tailwater = _dam_curve(editing, TAILWATER)
     faults, charts = _fault_place(), st.container()
@@ -110,6 +120,18 @@ def curves_tab(editing: Editing) -> Tab:
                 show_pump(plant, drawn, shown)
             with charts:
                 show_one_unit(plant, drawn, shown)
+
+    return Tab(drawing, faults)
+
+
+def penstocks_tab(editing: Editing) -> Tab:
+    st.caption(f"{plain(PENSTOCKS.help)} Click the last row to add one.")
+    edit_table(editing.draft, PENSTOCKS, editing.system, slot=PENSTOCKS.key, after_edit=editing.check)
+    faults, schematic = _fault_place(), st.container()
+
+    def drawing(plant: Plant, shown: Measures) -> None:
+        with schematic:
+            show_penstocks(plant, shown)
 
     return Tab(drawing, faults)
 
@@ -204,6 +226,12 @@ def _yield_to_curves(unit: Entry) -> None:
         st.toast(f"{listing(titles)}: the curve now replaces the single number.", icon=":material/timeline:")
 
 
+def _units_edited(editing: Editing) -> None:
+    if sentences := editing.follow_units():
+        st.toast(plain(" ".join(sentences)), icon=":material/valve:", duration="long")
+    editing.check()
+
+
 def _unit_picker(editing: Editing, units: list[Entry]) -> None:
     names = [unit.values.get("name", "") for unit in units]
     labels = [name if name and names.count(name) == 1 else f"{name} (row {row})" for row, name in enumerate(names, 1)]
@@ -219,7 +247,9 @@ def _unit_picker(editing: Editing, units: list[Entry]) -> None:
             label_visibility="collapsed",
             width=240,
         )
-        about = "Add a unit just like this one."
+        about = "Add a unit just like this one" + (
+            ", on the same penstocks." if editing.draft.parts["penstocks"] else "."
+        )
         action_button(
             "Duplicate", lambda: _duplicate(editing, units[editing.unit]), icon=":material/library_add:", help=about
         )
@@ -245,6 +275,7 @@ def _duplicate(editing: Editing, unit: Entry) -> None:
     units.append(unit.copy())
     units[-1].values["name"] = next(name for number in count(len(units)) if (name := f"Unit {number}") not in taken)
     editing.unit = len(units) - 1
+    editing.follow_units(duplicated=(unit, units[-1]))
     refresh_tables()
 
 

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from core.dispatch.scenario import Scenario
 from core.dispatch.solve import solve
 from core.model.builtin import builtin_plant
+from core.model.penstocks import Penstock
 from core.model.plant import Plant, Pump
 from db.items import Label
 from db.store import open_store
@@ -178,3 +179,15 @@ def test_a_run_of_an_earlier_built_in_plant_opens_whole_and_leads_to_the_present
     expect(app.field("Reservoir volume (acre-ft)")).to_have_value("1512000")
     expect(app.figure("Net generation")).to_have_text("189.91 MW")
     app.go_to("Plants").shows("All can pump")
+
+
+def test_a_penstock_is_typed_drawn_and_follows_a_renamed_unit(app):
+    app.open("/plants").tab("Penstocks")
+    table, schematic = grid(app, "penstocks"), app.page.get_by_role("group", name="Waterways")
+    table.click(position={"x": 110, "y": 52})
+    app.page.locator(".gdg-input").press("Escape")
+    app.settle().type_in_cell(table, 0, 0, "Tunnel").type_in_cell(table, 0, 1, "1-2").type_in_cell(table, 0, 4, "4e-3")
+    app.shows("Penstocks, row 1, column Coefficient").shows("leaves no head").type_in_cell(table, 0, 4, "4e-8")
+    expect(schematic).to_contain_text("5.76 ft at 12,000 cfs")
+    app.tab("Dam and units").type_in_cell(grid(app, "units"), 0, NAME, "Old, small").shows("not the loss in Tunnel")
+    assert exported(app).penstocks == (Penstock(name="Tunnel", units=("Old, small", "Unit 2"), head_loss=4e-8),)

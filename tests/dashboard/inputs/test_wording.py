@@ -6,12 +6,17 @@ from core.model.builtin import builtin_plant
 from core.model.measures import System
 from dashboard.inputs.wording import differences, given_inputs, question, suggested_name
 from tests.db.samples import scenario
+from tests.penstock_plants import penstock
 
 PLANT = builtin_plant("problem-2")
 
 
 def differing(*changes):
     return differences([scenario(**each) for each in changes], System.US)
+
+
+def with_penstock(*given):
+    return {"plant": PLANT.replace(penstocks=[penstock(*given)])}
 
 
 def with_unit(**changes):
@@ -59,6 +64,16 @@ def test_everyday_inputs_are_listed_and_the_rest_only_when_set():
             {},
             {"plant": builtin_plant("problem-4").replace(name=PLANT.name)},
             {"Plant data": ["Version 1", "Version 2"]},
+        ),
+        (
+            with_penstock("Left", (2, 1), 4e-8),
+            with_penstock("Left", (1, 2), 4.5e-8),
+            {"Penstock Left loss coefficient": ["4e-08", "4.5e-08"]},
+        ),
+        (
+            {},
+            with_penstock("Tunnel", (1, 2), 4e-8),
+            {"Tunnel units": ["None", "Unit 1, Unit 2"], "Tunnel loss coefficient": ["None", "4e-08"]},
         ),
         ({}, with_unit(max_flow=8000), {"Unit 2 maximum flow": ["9,000", "8,000"]}),
         ({}, with_unit(rough_zones=()), {"Unit 2 rough zones": ["1,300 to 1,700; 4,000 to 5,000", "None"]}),

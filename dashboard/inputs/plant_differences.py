@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from core.files.plants.penstocks.unit_lists import write_list
+from core.files.plants.unit_lists import write_list
 from core.model.base import Model
 from core.model.plant import Plant, Pump, Zone
 from core.model.wording import counted

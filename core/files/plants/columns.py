@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from core.files.ambiguities import Ambiguity, Way
 from core.files.plants.guessing import HILL_CHART, TableLayout
-from core.files.plants.headers import CURVE_QUANTITIES, candidates_of, match_columns, zone_edge
+from core.files.plants.headers import CURVE_QUANTITIES, candidates_of, match_columns, meaning, zone_edge
 from core.files.plants.layout import (
     COVERAGE_FIELDS,
     EDGE_FIELDS,
@@ -99,9 +99,19 @@ def _column(layout: TableLayout, field: Field, candidates: list[Column]) -> Colu
         question = (
             f"In {layout.block.place}, {len(candidates)} columns could be the {field.title.lower()}. Which is meant?"
         )
-    elif is_needed and not candidates:
+    elif not candidates and (is_needed or _may_hide_a_loss(layout, field)):
         question = f"In {layout.block.place}, which column is the {field.title.lower()}?"
     return _choose(layout, _key(field, "column"), field.title, candidates, question, is_needed=is_needed)
+
+
+def _may_hide_a_loss(layout: TableLayout, field: Field) -> bool:
+    """A penstock without a loss loses nothing, so a title such as `k (× 1e-8)` must not be passed over."""
+    if layout.part != PENSTOCKS or field.key not in ("loss", "coefficient"):
+        return False
+    columns = layout.table.columns
+    if match_columns(PENSTOCKS, columns).keys() & {"loss", "coefficient"}:
+        return False
+    return any(meaning(column) & {field.key, "k" if field.key == "coefficient" else ""} for column in columns)
 
 
 def _choose(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from core.files.plants.layout import COVERAGE_FIELDS, EDGE_FIELDS, LIMIT_FIELDS, PUMP_CURVES, UNITS, Part, zone_curve
-from core.files.plants.penstocks.unit_lists import write_list
+from core.files.plants.unit_lists import write_list
 from core.model.curves import Curve, Efficiency, HillChart, Points, Polynomial, Terms
 from core.model.measures import System
 from core.model.plant import Plant, Pump, Unit

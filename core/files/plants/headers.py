@@ -114,6 +114,7 @@ _KNOWN = {
 }
 # A penstock's columns go by all their words and their unit, as Name and Units, or two kinds of Head loss, mean alike.
 _LISTS_UNITS = re.compile(r"(penstock |connected |generating )?(units?|turbines?|generators?|machines?|feeds|serves)\b")
+_PER_UNIT = re.compile(r"\b(units?|turbine|machine)\b")
 _OF_A_LIST = {"unit", "penstock", "generator", "generators", "generating", "turbines", "machines", "connected", "names"}
 _OF_A_LIST |= {"feeds", "fed", "serves", "served", "supplied", "numbers", "s"}
 _OF_A_LOSS = {"penstock", "head", "loss", "friction", "coefficient", "factor", "constant", "k"}
@@ -263,7 +264,7 @@ def _penstock_field(column: Column) -> str | None:
         return "coefficient"
     if "loss" in words and words <= _OF_A_LOSS | _OF_ITS_FLOW:
         return "loss"
-    return "flow" if "flow" in words and words <= _OF_ITS_FLOW else None
+    return "flow" if "flow" in words and words <= _OF_ITS_FLOW and not _PER_UNIT.search(column.words) else None
 
 
 def _penstock_candidates(columns: Sequence[Column]) -> dict[str, list[Column]]:
@@ -290,7 +291,8 @@ def _holds_penstocks(columns: Sequence[Column], titles: Sequence[str], of_units:
     is_titled = any("penstock" in meaning(Column.titled(title)) for title in titles)
     lists_units = "units" in found and bool(re.search(r"s\b", found["units"].words))
     has_loss = bool(found.keys() & {"loss", "coefficient"})
-    if set(of_units) - {"name", "head_loss", "max_flow"} or any(map(zone_edge, columns)):
+    has_zones = any(zone_edge(column) and not _PER_UNIT.search(column.words) for column in columns)
+    if has_zones or set(of_units) - {"name", "head_loss", "max_flow"}:
         return False
     if "name" in found and "penstock" in meaning(found["name"]):
         if "max_flow" in of_units and "units" in found and not (lists_units or is_titled):

@@ -7,7 +7,7 @@ from core.files.plants.draft import Entry
 from core.files.plants.guessing import TITLES, TableLayout
 from core.files.plants.headers import CURVE_QUANTITIES
 from core.files.plants.layout import LOSS_FIELDS, PENSTOCKS, PUMPS, UNITS, Field
-from core.files.plants.penstocks.unit_lists import read_list
+from core.files.plants.unit_lists import read_list
 from core.model.errors import quote
 from core.model.measures import System
 from core.model.wording import counted, joined, listing

@@ -10,7 +10,7 @@ from core.files.plants.cautions import cautions
 from core.files.plants.draft import Entry, draft_of, starter
 from core.files.plants.export import draft_tables, plant_json, plant_workbook
 from core.files.plants.importing import import_plant
-from core.files.plants.penstocks.unit_lists import read_list, write_list
+from core.files.plants.unit_lists import read_list, write_list
 from core.model.errors import InputError
 from core.model.measures import System, measures
 from core.model.plant import Plant
@@ -236,6 +236,20 @@ class TestMerging:
 def test_a_fault_is_refused_at_its_cell(rows, complaint):
     with pytest.raises(InputError, match=complaint):
         imported(f"Penstock,Units,Loss (ft),At flow (cfs),k\n{rows}").require()
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("Penstock,Units,Loss (ft),Flow per unit (cfs)\nA,1-2,8,2000", "needs the flow at which 8 ft is lost"),
+        ("Penstock,Units,k (x 1e-8)\nA,1-2,4", "which column is the coefficient"),
+        ("Penstock,Units,Head loss at 4000 cfs (ft)\nA,1-2,8", "which column is the loss"),
+        ("Penstock,From unit,To unit,k\nA,1,4,1e-8", "column Units: is empty"),
+    ],
+)
+def test_columns_that_only_look_alike_are_not_taken(text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        imported(text).require()
 
 
 def test_the_editor_names_its_own_rows_in_the_system_shown():

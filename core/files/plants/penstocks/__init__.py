@@ -1,1 +1,1 @@
-"""A plant's table of penstocks: its lists of units, its checks, and the forms that it takes in people's files."""
+"""A plant's table of penstocks: the forms that it takes in people's files, its checks, and its upkeep."""

@@ -6,7 +6,7 @@ import re
 from core.files.plants.draft import Entry
 from core.files.plants.faults import Faults, Line
 from core.files.plants.layout import PENSTOCKS
-from core.files.plants.penstocks.unit_lists import read_list
+from core.files.plants.unit_lists import read_list
 from core.model.base import unknown
 from core.model.errors import InputError, quote
 from core.model.limits import MAX_MAGNITUDE, MAX_PENSTOCKS

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from core.files.plants.draft import Entry
-from core.files.plants.penstocks.unit_lists import means_all, read_list, write_list
+from core.files.plants.unit_lists import means_all, read_list, write_list
 from core.model.errors import quote
 from core.model.wording import listing
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from core.files.plants.cells import CellReader
 from core.files.plants.draft import Entry
 from core.files.plants.layout import LOSS_FIELDS
-from core.files.plants.penstocks.unit_lists import folded, read_list, write_list
+from core.files.plants.unit_lists import folded, read_list, write_list
 from core.model.errors import InputError, quote
 from core.model.limits import MAX_PENSTOCKS, MAX_UNITS
 from core.model.wording import listing
@@ -76,6 +76,7 @@ def _joined(rows: Sequence[Entry], names: Sequence[str], reader: CellReader) -> 
     """Rows of one unit each, under one name or under none, make one penstock. Other repeats stay, to be refused."""
     penstocks: list[Entry] = []
     named: dict[str, Entry] = {}
+    lists: dict[int, list[str]] = {}
     above = None
     for row in rows:
         if "name" not in row.places:
@@ -86,14 +87,18 @@ def _joined(rows: Sequence[Entry], names: Sequence[str], reader: CellReader) -> 
             penstocks.append(above := row)
             named.setdefault(_key(row), row)
             continue
-        above, so_far = first, _units(first, names)
+        if id(first) not in lists:
+            lists[id(first)] = _units(first, names)
+        above, so_far = first, lists[id(first)]
         if own and set(so_far) <= set(names):
             # A fault in the list is then shown at the row that brought it.
             first.places["units"] = row.places["units"]
-        first.set("units", write_list([*so_far, *own][: MAX_UNITS + 1], names))
         _take_figures(first, row)
         if so_far and _FIGURES & row.values.keys():
             reader.inquiry.note("A loss that stands on several rows of a penstock is for its units' total flow.")
+        so_far += own
+    for row in (row for row in penstocks if id(row) in lists):
+        row.set("units", write_list(lists[id(row)], names))
     return penstocks
 
 

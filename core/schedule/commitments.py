@@ -5,7 +5,7 @@ is at most the largest `p - s q` over the corners (q, p) of its outline. With P(
 
     power <= P(s) + s flow          and so, for s > 0,          flow >= (power - P(s)) / s
 
-for every s. The best of a few dozen prices is taken.
+for every s. The best of a few dozen prices is taken. `losses.py` adds a further price for each penstock.
 """
 
 from itertools import product
@@ -14,6 +14,7 @@ import numpy as np
 
 from core.model.answer import Floats, Ints
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules, may_run
+from core.schedule.losses import priced_losses
 from core.schedule.outline import Outline, linear_limits
 from core.schedule.periods import Periods
 from core.schedule.switching import Commitment
@@ -92,7 +93,11 @@ def score_bounds(periods: Periods, step: int, commitments: Commitment) -> Floats
         return on[:, present] @ extreme.reduceat(values, firsts)
 
     prices = water_prices(outline)
-    profits = total(np.maximum, outline.power[:, None] - outline.flow[:, None] * prices)
+    if outline.losses is None:
+        profits = total(np.maximum, outline.power[:, None] - outline.flow[:, None] * prices)
+    else:
+        prices, by_unit, rebates = priced_losses(outline, on, len(prices))
+        profits = np.einsum("ku,kju->kj", on, np.nan_to_num(by_unit, neginf=0.0)) + rebates
     leakage = (1 - on) @ (rules.leak_shares * outline.least_full_flow)
     most_power, least_power = on @ outline.capability, total(np.minimum, outline.low_power, outline.unit)
     # None of these is negative for a commitment that has a dispatch.
@@ -108,14 +113,15 @@ def score_bounds(periods: Periods, step: int, commitments: Commitment) -> Floats
             margins.append(margin)
     margins.append(most_power - least_power)
     if periods.load_mode:
-        power, positive = periods.targets[step] + service.draw, prices > 0
+        power = periods.targets[step] + service.draw
         margins += [most_power - power, power - least_power]
-        scores = -leakage - np.max((power - profits[:, positive]) / prices[positive], axis=1, initial=0.0)
+        flows = np.divide(power - profits, prices, out=np.zeros_like(profits), where=prices > 0)
+        scores = -leakage - flows.max(axis=1, initial=0.0)
     else:
         most_flow = periods.targets[step] - leakage
         least_flow = np.maximum(most_flow - rules.outlet_max, 0.0)
         margins += [most_flow - total(np.minimum, outline.flow), total(np.maximum, outline.flow) - least_flow]
-        scores = (profits + np.maximum(np.outer(most_flow, prices), np.outer(least_flow, prices))).min(axis=1)
+        scores = (profits + np.maximum(most_flow[:, None] * prices, least_flow[:, None] * prices)).min(axis=1)
         scores = np.minimum(scores, most_power if sign > 0 else -least_power) - sign * service.draw
     possible = (np.min(margins, axis=0) >= -periods.tolerance(step)) & allowed_by(rules, commitments)
     return np.where(possible, np.minimum(scores, periods.best(step).bound), -np.inf)

@@ -22,7 +22,7 @@ from core.schedule.switching import Commitment, Switching
 
 _MOST_STATES = 2_000_000
 _MOST_UPDATES = 3e9
-_MOST_DISPATCHES = 50_000
+_MOST_DISPATCHES, _MOST_WITH_PENSTOCKS = 50_000, 5_000
 
 Jumps = dict[tuple[int, int], np.ndarray]
 """By step and unit: the place from which the unit jumped, for all places of the others."""
@@ -37,10 +37,11 @@ class BestPath(NamedTuple):
 def is_small(periods: Periods, switching: Switching, commitments: Commitment) -> bool:
     """Whether the programme takes seconds, and memory that any machine has."""
     states = math.prod((switching.up + switching.down).tolist())
+    dispatches = _MOST_WITH_PENSTOCKS if periods.scenario.plant.shares_head else _MOST_DISPATCHES
     return (
         states <= _MOST_STATES
         and states * len(switching.up) * periods.series.steps <= _MOST_UPDATES
-        and len(commitments) * periods.distinct_steps <= _MOST_DISPATCHES
+        and len(commitments) * periods.distinct_steps <= dispatches
     )
 
 

@@ -12,7 +12,8 @@ Money is a step's weight times its *score*: net MW, or minus the release (`perio
 exact solver's bounds, so that the master's bound holds. A gain is never above 0.
 
 A column's reduced gain is `r_tk = g_tk - λ_t · x_k - μ_t`. Finding g_tk takes a run of the exact solver, so it
-begins as a quick upper bound, and is evaluated only when that bound makes the column look worth adding.
+begins as a quick upper bound, and is evaluated only when that bound makes the column look worth adding. With
+penstocks a run costs far more, so a column enters *on trial* at its quick bound, and is evaluated only if it is used.
 
 1. Column generation solves the linear relaxation. At any round, `objective + sum over t of max_k r_tk` is a bound.
 2. If that leaves a gap, branch and bound runs on the columns so far. A schedule that uses the column (t, k) is below
@@ -82,6 +83,10 @@ class EnumeratedWindow(Window):
         self._gains = np.array([self._gain_of(t, scores) for t, scores in enumerate(bounds)])
         self._evaluated, self._has_dispatch, self._in_master = np.zeros((3, *self._gains.shape), np.bool_)
 
+        self._tries_first = periods.scenario.plant.shares_head
+        self._on_trial: dict[Column, int] = {}
+        """Each one's place in the programme."""
+
         # A row is its two limits, then terms of (coefficient, column). The z join later, so one term is a dummy.
         self._linking_rows = np.array([[program.row(0, 0, (-1, on)) for on in units] for units in self.on])
         self._convexity_rows = np.array([program.row(1, 1, (0, units[0])) for units in self.on])
@@ -112,11 +117,40 @@ class EnumeratedWindow(Window):
         for column in columns:
             self._evaluate(*column)
         new = [column for column in columns if self._has_dispatch[column] and not self._in_master[column]]
-        if new:
-            rows = [np.append(self._linking_rows[t, self._commitments[k]], self._convexity_rows[t]) for t, k in new]
-            self.program.columns_in(rows, [self._gains[column] for column in new])
-            self._in_master[tuple(np.transpose(new))] = True
-        return len(new)
+        return len(self._write_columns(new))
+
+    def _write_columns(self, new: list[Column]) -> list[int]:
+        """Returns their places in the programme."""
+        if not new:
+            return []
+        rows = [np.append(self._linking_rows[t, self._commitments[k]], self._convexity_rows[t]) for t, k in new]
+        self._in_master[tuple(np.transpose(new))] = True
+        return list(self.program.columns_in(rows, [self._gains[column] for column in new]))
+
+    def _enter(self, columns: list[Column]) -> bool:
+        """Add columns from the pricing problem, on trial if they are not evaluated. Says whether there were any."""
+        places = zip(columns, self._write_columns(columns), strict=True)
+        self._on_trial |= {column: place for column, place in places if not self._evaluated[column]}
+        return bool(columns)
+
+    def _evaluate_used(self, values: Floats) -> bool:
+        """End the trial of the columns that a solution uses. Says whether there were any."""
+        used = [column for column, place in self._on_trial.items() if values[place] > 1e-9]
+        for column in used:
+            if self.seconds_left > 0:
+                self._evaluate(*column)
+        self._end_trials([column for column in self._on_trial if self._evaluated[column]])
+        return bool(used)
+
+    def _end_trials(self, columns: list[Column]) -> None:
+        """Those that are known to have a dispatch stay, at their true gain. The others leave the master."""
+        for column in columns:
+            place = np.array([self._on_trial.pop(column)])
+            if self._has_dispatch[column]:
+                self.program.set_gains(place, self._gains[column])
+            else:
+                self.program.set_bounds(place, 0, 0)
+                self._in_master[column] = False
 
     def _add_in_time(self, columns: list[Column]) -> None:
         """The same, for as many as there is time to evaluate."""
@@ -143,12 +177,12 @@ class EnumeratedWindow(Window):
             k = int(reduced_gains.argmax())
             if reduced_gains[k] <= 1e-7 * self._scale:
                 break
-            if not self._evaluated[t, k]:
+            if not self._evaluated[t, k] and not self._tries_first:
                 # Its gain may fall, and another column then lead.
                 self._evaluate(t, k)
                 continue
             candidates[k] = False
-            if self._has_dispatch[t, k]:
+            if self._has_dispatch[t, k] or not self._evaluated[t, k]:
                 entering.append((t, k))
         return entering
 
@@ -171,12 +205,16 @@ class EnumeratedWindow(Window):
                 uses_slack=solved.values[self._slacks].max() > 1e-7,
             )
             costs = self._column_costs(relaxation)
-            if self._add_columns([column for t, row in enumerate(costs) for column in self._entering_columns(t, row)]):
+            entering = [column for t, row in enumerate(costs) for column in self._entering_columns(t, row)]
+            if self._enter(entering):
+                continue
+            if self._evaluate_used(solved.values):
                 continue
             if not relaxation.uses_slack or penalty >= highest_penalty:
                 break
             penalty *= 4
             self.program.set_gains(self._slacks, -penalty)
+        self._end_trials(list(self._on_trial))
         return relaxation
 
     def multipliers(self, hint: Commitment | None) -> Multipliers | None:

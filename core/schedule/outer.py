@@ -4,7 +4,7 @@ Each step holds a polyhedral relaxation of its dispatch problem. With x for a un
 and w for the weight of a corner (q, p) of the polygon around that band's power curve:
 
     sum of b over a unit's bands = x          sum of w over a band's corners = b
-    flow = sum of w q                         power <= sum of w p
+    flow = sum of w q                         power <= sum of w p, less tangents of penstocks' losses
 
 The water balance, the load and the rules' limits are linear in these. The relaxation overestimates, so each commitment
 found is solved on the true curves. Where it falls short by d, an integer optimality cut (Laporte and Louveaux) says
@@ -17,6 +17,7 @@ import numpy as np
 
 from core.model.answer import PROOF_TOLERANCE, Floats, Ints
 from core.physics.rules import MUST_RUN, Rules, may_run
+from core.schedule.losses import loss_corners
 from core.schedule.outline import Outline, linear_limits
 from core.schedule.program import Relaxed
 from core.schedule.switching import Commitment
@@ -70,8 +71,19 @@ class OuterWindow(Window):
             program.row(target - leaks.sum() - rules.outlet_max - slack, target - leaks.sum() + slack, *water)
             self._cap_flows(outline, corners, running, target + slack)
             program.row(step_bound + sign * draw, np.inf, (sign, power), (1, shortfall))
-        program.row(0, np.inf, (outline.power, corners), (-sign, power))
+        program.row(0, np.inf, (outline.power, corners), (-sign, power), *self._add_losses(outline, corners))
         self._add_limits(rules, outline, running, bands, power, slack)
+
+    def _add_losses(self, outline: Outline, corners: Ints) -> list[tuple[Floats, Ints]]:
+        """A term for each penstock: minus its loss, at a flow that is at least its units'."""
+        terms, owner = [], outline.unit[outline.band]
+        for members, cubic, most in zip(*outline.losses, strict=True) if outline.losses else ():
+            flows, losses = loss_corners(cubic, most)
+            weights, fed = self.program.columns(flows.shape), members[owner] > 0
+            self.program.row(0, 1, (1, weights))
+            self.program.row(0, np.inf, (flows, weights), (-outline.flow[fed], corners[fed]))
+            terms.append((-losses, weights))
+        return terms
 
     def _cap_flows(self, outline: Outline, corners: Ints, running: Ints, release: float) -> None:
         """`flow <= release x`. Otherwise a fraction of a large unit could pass it all, for a fraction of a start."""

@@ -19,8 +19,20 @@ _MOST_SAMPLES = 64
 _CURVATURE_PARTS = 16
 
 
+class CubicLosses(NamedTuple):
+    """Each of these penstocks takes at least c·Q³ of an outline's power, at a flow Q up to its `most`."""
+
+    members: Floats
+    """A row a penstock and a column a unit: 1 where it feeds the unit."""
+    cubics: Floats
+    most: Floats
+
+
 class Outline(NamedTuple):
-    """Within a band, `sign` × true power is at most what the straight lines between the band's corners give."""
+    """Within a band, `sign` × true power is at most what the straight lines between the band's corners give.
+
+    With `losses`, that holds of the sum over the units, less those.
+    """
 
     flow: Floats
     power: Floats
@@ -35,6 +47,7 @@ class Outline(NamedTuple):
     """Of each unit, as are the next two: the least and the most that its `max_flow` can be."""
     least_full_flow: Floats
     most_full_flow: Floats
+    losses: CubicLosses | None = None
 
 
 class LinearLimit(NamedTuple):

@@ -20,6 +20,7 @@ from core.physics.enclosure import enclose, enclosure_at
 from core.physics.equations import gross_head
 from core.physics.heads import enclosing_head_range, most_flow
 from core.physics.rules import MUST_RUN, may_run
+from core.schedule.losses import outline_with_losses, warm_up
 from core.schedule.outline import Outline, outline_of
 from core.schedule.scenario import ScheduleScenario
 from core.schedule.service import Service, services_of
@@ -66,6 +67,8 @@ class Periods:
         self._recent_bounds = lru_cache(_BOUNDS_KEPT)(self._exact_bound)
         # Compiling must not count against a time limit.
         outline_of([enclosure_at(self.plant, 1.0)], 1.0)
+        if plant.shares_head:
+            warm_up(plant)
 
     def service(self, step: int) -> Service:
         return self.services[int(self.service_of_step[step])]
@@ -122,11 +125,18 @@ class Periods:
 
     def outline(self, step: int) -> Outline:
         """Around the curves at the step's head. In load mode, at every head that a commitment could lead to."""
-        pool = self.pools[step]
-        if not self.load_mode:
-            head = gross_head(self.plant, pool, self.targets[step])
-            return outline_of([enclosure_at(self.plant, head)], self.signs[step])
-        plant, least = self.scenario.adjusted_plant, max(-self.best(step).bound, self.scenario.min_release)
-        heads = enclosing_head_range(plant, pool, least, max(most_flow(plant), least))
-        edges = np.linspace(*heads, _PARTS_OF_HEAD_RANGE + 1).tolist()
-        return outline_of([enclose(self.plant, low, high) for low, high in pairwise(edges)], 1.0)
+        plant, pool, sign = self.scenario.adjusted_plant, self.pools[step], float(self.signs[step])
+        if self.load_mode:
+            least = max(-self.best(step).bound, self.scenario.min_release)
+            release = max(most_flow(plant), least)
+            edges = np.linspace(*enclosing_head_range(plant, pool, least, release), _PARTS_OF_HEAD_RANGE + 1).tolist()
+        else:
+            release = self.targets[step]
+            edges = [float(gross_head(self.plant, pool, release))] * 2
+        if plant.shares_head:
+            dispatch = self.best(step).dispatch
+            likely = np.zeros(len(plant.units)) if dispatch is None else dispatch.flows
+            return outline_with_losses(plant, pairwise(edges), release, likely, sign)
+        if self.load_mode:
+            return outline_of([enclose(self.plant, low, high) for low, high in pairwise(edges)], 1.0)
+        return outline_of([enclosure_at(self.plant, edges[0])], sign)

@@ -17,6 +17,7 @@ from core.model.money import money_text
 from core.model.result import Count, History, Result, UnitResult
 from core.model.series import PLAN_COLUMNS, Series, duration_text, time_text
 from core.model.wording import counted
+from core.physics.outcome import penstock_results
 from core.schedule.grid import Grid
 from core.schedule.scenario import ScheduleScenario
 
@@ -264,7 +265,7 @@ class Schedule(Model):
             ]
             setpoints = zip(units, plan.flows.values[step].tolist(), plan.powers.values[step].tolist(), strict=True)
             keys["units"] = [UnitResult(name=name, state=state, flow=q, power=p) for (name, state), q, p in setpoints]
-            keys["elevation"] = pools[step]
+            keys |= {"elevation": pools[step], "penstocks": penstock_results(scenario.plant, plan.flows.values[step])}
             if plan.pool is not None:
                 keys |= dict(zip(POOL_COLUMNS, plan.pool.values[step].tolist(), strict=True))
                 keys |= {} if scenario.plant.storage is not None else {"volume": None}

@@ -9,11 +9,13 @@ import numpy as np
 from core.exact.fleet import Fleet
 from core.exact.optimum import meet_load, pass_release
 from core.model.conditions import RESERVE_KINDS, Operation
+from core.model.curves import read
 from core.model.series import Series
 from core.physics.rule_table import rules_of
 from core.schedule.scenario import ScheduleScenario
 from core.schedule.solve import solve_schedule
 from tests.core.exact.random_cases import random_conditions
+from tests.penstock_plants import penstock
 
 MW_PER_FLOW = 9.81e-3 * 100
 """For `simple_plant`, before efficiency."""
@@ -82,6 +84,18 @@ def with_outages(seed, scenario, series):
         outages.append({"unit": str(name), "from": start, "to": start + series.step * (rng.integers(1, 5) / 2)})
     smaller = {role: [0.7 * x for x in series.columns[role]] for role in ("release", "load") if role in series.columns}
     return scenario.replace(outages=outages), series.replace(**smaller)
+
+
+def with_penstocks(seed, scenario):
+    """One, two apart, or a tunnel that branches. Each takes up to a tenth of the head at full flow."""
+    rng, plant = np.random.default_rng([seed, 3]), scenario.plant
+    layouts = [[(1, 2, 3)], [(1, 3)], [(1, 2), (3,)], [(1, 2, 3), (2, 3)], [(1, 2, 3), (1,), (2, 3)]]
+    sizes = np.array([read(unit.max_flow, 100.0) for unit in plant.units])
+    penstocks = [
+        penstock(f"Penstock {place}", numbers, rng.choice([1, 4, 10]) / sizes[np.array(numbers) - 1].sum() ** 2)
+        for place, numbers in enumerate(layouts[rng.integers(len(layouts))])
+    ]
+    return scenario.replace(plant=plant.replace(penstocks=penstocks))
 
 
 def units_out(scenario, series, step):

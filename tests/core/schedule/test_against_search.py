@@ -19,21 +19,23 @@ from core.schedule.outline import outline_of
 from core.schedule.periods import Periods
 from core.schedule.solve import solve_schedule
 from core.schedule.switching import Switching, UnitStates
-from tests.core.schedule.cases import best_by_search, random_case, with_outages
+from tests.core.schedule.cases import best_by_search, random_case, with_outages, with_penstocks
 
 SEEDS = range(32)
 FIRST_WITH_OUTAGES = 16
+PENSTOCK_SEEDS = (1, 2, 3, 4, 13, 14, 16, 25)
 
 
 @cache
-def case_and_answer(seed, load_mode):
-    case = random_case(seed, load_mode, steps=9)
+def case_and_answer(seed, load_mode, penstocks=False):
+    scenario, series = random_case(seed, load_mode, steps=4 if penstocks else 9)
+    case = with_penstocks(seed, scenario) if penstocks else scenario, series
     case = with_outages(seed, *case) if seed >= FIRST_WITH_OUTAGES else case
     return case, best_by_search(*case)
 
 
-def check(seed, load_mode, *, proven):
-    case, (best, first_failure) = case_and_answer(seed, load_mode)
+def check(seed, load_mode, *, proven, penstocks=False):
+    case, (best, first_failure) = case_and_answer(seed, load_mode, penstocks)
     schedule = solve_schedule(*case)
     verdict, sign = schedule.verdict, -1 if load_mode else 1
     if best is None:
@@ -58,6 +60,15 @@ def test_one_window_proves_the_optimum_or_names_the_first_failure(method, load_m
 def test_rolling_windows_stay_lawful_and_their_bound_holds(method, load_mode, monkeypatch):
     monkeypatch.setattr(rolling, "window_shapes", lambda *_: [(3, 1)])
     assert sum(check(seed, load_mode, proven=False) for seed in SEEDS) > 3
+
+
+@pytest.mark.parametrize("load_mode", [False, True])
+@pytest.mark.parametrize("rolled", [False, True])
+def test_optima_bounds_and_failures_hold_with_penstocks(method, load_mode, rolled, monkeypatch):
+    if rolled:
+        monkeypatch.setattr(rolling, "window_shapes", lambda *_: [(2, 1)])
+    outcomes = [check(seed, load_mode, proven=not rolled, penstocks=True) for seed in PENSTOCK_SEEDS]
+    assert 2 < sum(outcomes) < len(outcomes)
 
 
 def test_running_totals_hold_units_as_plain_sums_do(method, monkeypatch):

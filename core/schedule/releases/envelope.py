@@ -6,11 +6,14 @@ profit(s) the most that the class's units can make of `p − s·q`, less s times
 
     power ≤ profit(s) + s·Q   if s ≥ 0,           power ≤ profit(s) + s·(Q − outlet_max)   if s < 0.
 
+Penstocks add a further price to their units' water (`core.schedule.losses`), so each class has prices of its own.
+
 A *level* is a range of pools and a *bin* a range of releases. Together they cover some intervals of head, and the table
 holds a line and a cap that none of those passes. All of this is done for minus the power too, if a price is negative.
 """
 
 import math
+from functools import cache, partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -26,6 +29,7 @@ from core.physics.intervals import FLOW_PARTS, Interval, head_sensitivity
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, HeadTables
 from core.schedule.commitments import water_prices
+from core.schedule.losses import outline_with_losses, priced_losses
 from core.schedule.outline import Outline, linear_limits, outline_of
 from core.schedule.releases.problem import Problem
 
@@ -38,6 +42,8 @@ _MOST_INTERVALS = 600
 _HEAD_RESOLUTION = 4e-4
 _COARSE_INTERVALS = 12
 _FLOW_PARTS = 16
+# More than any two units differ in the logarithm of their size.
+_APART = 100.0
 _ROUNDING = 1e-7
 
 
@@ -52,7 +58,7 @@ class ByHead(NamedTuple):
     """Indexed by interval of head, and then by class."""
 
     prices: Floats
-    """Of water: the same for every class."""
+    """Of water."""
     profits: Floats
     """At each price, with the outlet's term."""
     figures: Floats
@@ -88,12 +94,16 @@ def _enclosed(plant: PlantArrays, heads: Interval) -> Enclosure:
 
 
 def classes_of(problem: Problem, most: int = _MOST_CLASSES) -> Classes:
-    """Groups are the clusters, but where that gives too many classes, those nearest in size are joined."""
+    """Groups are the clusters, but where that gives too many classes, those nearest in size are joined.
+
+    Units on different penstocks are joined last, since a class then no longer says how water is spread between those.
+    """
     scenario, head = problem.scenario, problem.pool(0.0) - problem.tailwater(0.0)
     sizes = np.log(enclose(problem.arrays, *[max(head, 0.0)] * 2).least_full_flow + 1e-9)
     free = (
         group for group in problem.groups if scenario.state_of(problem.plant.unit_names[group[0]]).code == AVAILABLE
     )
+    sizes += _APART * np.unique(problem.feeds, axis=1, return_inverse=True)[1].ravel()
     clusters = sorted(free, key=lambda members: sizes[members[0]])
     while math.prod(len(members) + 1 for members in clusters) > min(most, _MOST_CLASSES) and len(clusters) > 1:
         at = int(np.argmin([np.ptp(sizes[np.append(*pair)]) for pair in pairwise(clusters)]))
@@ -107,20 +117,22 @@ def classes_of(problem: Problem, most: int = _MOST_CLASSES) -> Classes:
     return Classes(clusters, np.vstack([running, 0 * pumping]), np.vstack([0 * running, pumping]))
 
 
-def _most(classes: Classes, rules: Rules, idle: Floats, running: Floats, pumping: Floats) -> Floats:
+def _most(
+    classes: Classes, rules: Rules, idle: Floats, running: Floats, pumping: Floats, *, by_class: bool = False
+) -> Floats:
     """The largest sum over the units that each class allows, of quantities that depend on what each unit does.
 
     Arguments are indexed by interval, unit and quantity, and are -inf for what a unit cannot do. The result is indexed
-    by interval, class and quantity.
+    by interval, class and quantity. If `by_class`, both have the class as their first index, and no interval.
     """
-    must = rules.states == MUST_RUN
-    total = np.repeat((idle[:, ~must].sum(axis=1) + running[:, must].sum(axis=1))[:, None], len(classes.running), 1)
+    must, rows = rules.states == MUST_RUN, np.arange(len(idle)) if by_class else np.arange(len(idle))[:, None]
+    total = (idle[:, ~must].sum(axis=1) + running[:, must].sum(axis=1))[rows + np.zeros(len(classes.running), np.int64)]
     for doing, counts in ((running, classes.running), (pumping, classes.pumping)):
         gains = np.where((rules.states == AVAILABLE)[:, None], doing - idle, -np.inf)
         for members, count in zip(classes.clusters, counts.T, strict=True):
             if count.any():
                 best_first = np.cumsum(-np.sort(-gains[:, members], axis=1), axis=1)
-                total += np.concatenate([np.zeros_like(best_first[:, :1]), best_first], axis=1)[:, count]
+                total += np.concatenate([np.zeros_like(best_first[:, :1]), best_first], axis=1)[rows, count]
     return total
 
 
@@ -131,6 +143,12 @@ def _allowed(classes: Classes, rules: Rules) -> np.ndarray:
     for earlier, later in pairwise(alone[unit] for unit in rules.order.tolist() if unit in alone):
         allowed &= classes.running[:, earlier] >= classes.running[:, later]
     return np.asarray(allowed)
+
+
+def _idle_profits(rules: Rules, outline: Outline, prices: Floats) -> Floats:
+    """Minus the least that leakage can cost. An axis of units is put before the prices' last."""
+    flows = (outline.least_full_flow, outline.most_full_flow)
+    return np.maximum(*(-(rules.leak_shares * flow)[:, None] * prices[..., None, :] for flow in flows))
 
 
 def _unit_figures(rules: Rules, outline: Outline, prices: Floats, pumps: Floats, sign: float) -> Floats:
@@ -152,7 +170,7 @@ def _unit_figures(rules: Rules, outline: Outline, prices: Floats, pumps: Floats,
     least_leak, most_leak = rules.leak_shares * outline.least_full_flow, rules.leak_shares * outline.most_full_flow
     of_limits, of_prices = slice(7, 7 + len(limits)), slice(7 + len(limits), None)
     idle[:, 0], idle[:, 1] = -least_leak, most_leak
-    idle[:, of_prices] = np.maximum(-np.outer(least_leak, prices), -np.outer(most_leak, prices))
+    idle[:, of_prices] = _idle_profits(rules, outline, prices)
     running[:, :2] = largest(np.column_stack([-outline.flow, outline.flow]), owner)
     running[:, 2:4] = largest(np.column_stack([outline.high_power, -outline.low_power]), outline.unit)
     running[:, of_prices] = largest(outline.power[:, None] - np.outer(outline.flow, prices), owner)
@@ -162,6 +180,17 @@ def _unit_figures(rules: Rules, outline: Outline, prices: Floats, pumps: Floats,
     pumping[:, 4:7] = np.column_stack([-pumps[:, 0], pumps[:, 1], -pumps[:, 2] if sign > 0 else pumps[:, 3]])
     pumping[pumps[:, 1] <= 0] = -np.inf
     return figures
+
+
+def _lines_with_losses(classes: Classes, rules: Rules, outline: Outline, lines: int) -> tuple[Floats, Floats]:
+    """Each class's prices and its profits at them, where penstocks take head."""
+    likely = np.tile((rules.states == MUST_RUN).astype(np.float64), (len(classes.running), 1))
+    for members, count in zip(classes.clusters, classes.running.T, strict=True):
+        free = members[rules.states[members] == AVAILABLE]
+        likely[:, free] = np.minimum(count / max(len(free), 1), 1)[:, None]
+    prices, running, rebates = priced_losses(outline, likely, lines)
+    idle, running = _idle_profits(rules, outline, prices), np.swapaxes(running, 1, 2)
+    return prices, _most(classes, rules, idle, running, np.zeros_like(idle), by_class=True) + rebates
 
 
 class Envelope:
@@ -177,7 +206,7 @@ class Envelope:
         spans = [np.searchsorted(self._heads, lowest, "right") - 1, np.searchsorted(self._heads, highest) - 1]
         self._spans = np.stack([spans[0].clip(0, last), np.where(highest > 0, spans[1].clip(0, last), -1)], axis=-1)
         """The first and last interval of head of each level and bin."""
-        self._enclosures = [_enclosed(problem.arrays, heads) for heads in pairwise(self._heads.tolist())]
+        self._enclosed = cache(partial(_enclosed, problem.arrays))
         self._pumps = self._pump_ranges()
         self._outlines: dict[float, list[tuple[Outline, Floats]]] = {}
 
@@ -191,7 +220,7 @@ class Envelope:
 
     def _pump_ranges(self) -> Floats:
         """By interval and unit: the least and most flow, and then power."""
-        ranges = np.zeros((len(self._enclosures), len(self.problem.plant.units), 4))
+        ranges = np.zeros((len(self._heads) - 1, len(self.problem.plant.units), 4))
         for group in self.problem.groups:
             if (pump := self.problem.plant.units[group[0]].pump) is not None:
                 both = np.hstack([_extremes(pump.flow, self._heads), _extremes(pump.power, self._heads)])
@@ -199,12 +228,17 @@ class Envelope:
         return ranges
 
     def _outlined(self, sign: float) -> list[tuple[Outline, Floats]]:
-        def with_prices(enclosure: Enclosure) -> tuple[Outline, Floats]:
-            outline = outline_of([enclosure], sign)
+        plant = self.problem.plant
+
+        def with_prices(heads: Interval) -> tuple[Outline, Floats]:
+            if plant.shares_head:
+                outline = outline_with_losses(plant, [heads], self.releases[-1], np.zeros(len(plant.units)), sign)
+            else:
+                outline = outline_of([self._enclosed(heads)], sign)
             return outline, water_prices(outline)
 
         if sign not in self._outlines:
-            self._outlines[sign] = [with_prices(enclosure) for enclosure in self._enclosures]
+            self._outlines[sign] = [with_prices(heads) for heads in pairwise(self._heads.tolist())]
         return self._outlines[sign]
 
     def _by_head(self, rules: Rules, sign: float) -> ByHead:
@@ -222,12 +256,17 @@ class Envelope:
                 least_power = np.maximum(least_power, (limit.required - held) / limit.per_mw)
             else:
                 allowed &= held >= limit.required - slack
-        prices, others = np.array([prices for _, prices in outlines]), totals[6] - sign * rules.draws.sum()
-        profits = np.moveaxis(totals[7 + len(limits) :] + others, 0, -1)
+        profits, others = np.moveaxis(totals[7 + len(limits) :], 0, -1), totals[6] - sign * rules.draws.sum()
+        prices = np.repeat([[slopes] for _, slopes in outlines], len(self.classes.running), axis=1)
+        for at, (outline, slopes) in enumerate(outlines):
+            if outline.losses is not None:
+                prices[at], with_losses = _lines_with_losses(self.classes, rules, outline, len(slopes))
+                profits[at] = np.where(allowed[at, :, None], with_losses, 0.0)
+        profits = profits + others[..., None]
         # The last price is 0, whose line is level.
         cap = np.minimum((most_power if sign > 0 else -least_power) + others, profits[..., -1])
         cap = np.where(allowed & (most_power >= least_power - slack), cap, -np.inf)
-        profits = profits + np.where(prices < 0, -prices * min(rules.outlet_max, 1e200), 0.0)[:, None]
+        profits = profits + np.where(prices < 0, -prices * min(rules.outlet_max, 1e200), 0.0)
         releases = (-totals[0] * (1 - _ROUNDING), (totals[1] + rules.outlet_max) * (1 + _ROUNDING))
         return ByHead(prices, np.ascontiguousarray(profits), np.stack([*releases, cap, -totals[4], totals[5]], axis=-1))
 
@@ -272,10 +311,10 @@ def _tabulated(by_head: ByHead, spans: Ints, releases: Floats) -> Floats:
                         continue
                     # The sloping line that is lowest in the bin's middle.
                     least, slope = math.inf, 0.0
-                    for price in range(prices.shape[1]):
-                        middle = profits[interval, kind, price] + prices[interval, price] * (start + end) / 2
-                        if middle < least and prices[interval, price] != 0:
-                            least, slope = middle, prices[interval, price]
+                    for price in range(prices.shape[2]):
+                        middle = profits[interval, kind, price] + prices[interval, kind, price] * (start + end) / 2
+                        if middle < least and prices[interval, kind, price] != 0:
+                            least, slope = middle, prices[interval, kind, price]
                     if least > 1e100:
                         least, slope = row[CAP], 0.0
                     entry[LINE_START] = max(entry[LINE_START], least - slope * (end - start) / 2)

@@ -2,6 +2,7 @@
 
 A unit's response to head is taken at a fixed place within its band, and not at a fixed flow. So a unit at a limit that
 depends on head stays at that limit, whether it is one of flow, of power, or the edge of a rough zone.
+The curves are drawn behind the penstocks' losses of the trajectory, and respond to each of those as they do to head.
 """
 
 import math
@@ -21,7 +22,6 @@ from core.physics.tables import (
     HIGH_POWER,
     LOW_FLOW,
     LOW_POWER,
-    NO_LOSSES,
     HeadTables,
     table_power,
     tabulate,
@@ -40,13 +40,15 @@ _HEAD_CHANGE = 1e-6
 
 
 class Response(NamedTuple):
-    """Derivatives by gross head."""
+    """Derivatives by gross head, and then by each penstock's loss."""
 
-    flow: float
+    flow: Floats
     """Through the units, running or leaking."""
-    power: float
+    power: Floats
     limits: Floats
-    """Of the left side of each of the rules' limits, at a fixed power."""
+    """A row for the left side of each of the rules' limits, at a fixed power."""
+    penstock_flows: Floats
+    """A row for each penstock."""
 
 
 @kernel
@@ -95,13 +97,13 @@ class Linearised:
         self._problem = problem
         self._whole_at = lru_cache(4096)(self._whole)
 
-    def whole(self, head: float, sign: float) -> tuple[Outline, float]:
+    def whole(self, head: float, loads: Loads, sign: float) -> tuple[Outline, float]:
         """Every band of each group, and the nearby head at which they are drawn. A `sign` of -1 seeks least power."""
         head = math.exp(round(math.log(max(head, 1e-9)) / _HEAD_ROUNDING) * _HEAD_ROUNDING)
-        return self._whole_at(head, sign), head
+        return self._whole_at(head, loads.losses(self._problem).tobytes(), sign), head
 
-    def _whole(self, head: float, sign: float) -> Outline:
-        tables = tabulate(self._problem.arrays, head, NO_LOSSES)
+    def _whole(self, head: float, losses: bytes, sign: float) -> Outline:
+        tables = tabulate(self._problem.arrays, head, np.frombuffer(losses).copy())
         samples, parts = samples_of(tables, sign), []
         for unit in self._problem.leaders:
             for band in range(*tables.first_band[unit : unit + 2]):
@@ -115,7 +117,7 @@ class Linearised:
 
     def near(self, head: float, loads: Loads, shifts: Floats, margin: float) -> Outline | None:
         """A segment for each load, with corners shifted from its place, and `margin` clear of its band's ends."""
-        tables = tabulate(self._problem.arrays, head, NO_LOSSES)
+        tables = tabulate(self._problem.arrays, head, loads.losses(self._problem))
         outline, whole = self._near(tables, tables, loads, np.append(shifts, [margin, 1 - margin]))
         return outline if whole.all() else None
 
@@ -128,16 +130,27 @@ class Linearised:
 
     def response(self, rules: Rules, head: float, loads: Loads, idle: Floats) -> Response:
         """`idle` counts the units of each group that neither run nor pump."""
-        arrays, leaders, change = self._problem.arrays, self._problem.leaders, _HEAD_CHANGE * max(head, 1.0)
-        tables, in_place = tabulate(arrays, head, NO_LOSSES), np.array([0.0, 0.0, 1.0])
+        problem, change = self._problem, _HEAD_CHANGE * max(head, 1.0)
+        arrays, leaders, losses = problem.arrays, problem.leaders, loads.losses(problem)
+        tables, in_place = tabulate(arrays, head, losses), np.array([0.0, 0.0, 1.0])
         here, _ = self._near(tables, tables, loads, in_place)
-        there, has_band = self._near(tables, tabulate(arrays, head + change, NO_LOSSES), loads, in_place)
-        units = loads.units * has_band
+        feeds = problem.feeds[:, here.unit]
 
-        def totals(outline: Outline) -> Floats:
+        def totals(outline: Outline, units: Floats, idle: Floats) -> Floats:
             flow = units @ outline.flow + idle @ (rules.leak_shares * outline.least_full_flow)[leaders]
             limits = [units @ limit.in_band + idle @ limit.when_off[leaders] for limit in linear_limits(rules, outline)]
-            return np.array([flow, units @ outline.power, *limits])
+            return np.array([flow, units @ outline.power, *limits, *(feeds @ (units * outline.flow))])
 
-        slopes = (totals(there) - totals(here)) / change
-        return Response(slopes[0], slopes[1], slopes[2:])
+        def slopes(there: Outline, units: Floats, idle: Floats) -> Floats:
+            return (totals(there, units, idle) - totals(here, units, idle)) / change
+
+        there, has_band = self._near(tables, tabulate(arrays, head + change, losses), loads, in_place)
+        columns = [slopes(there, loads.units * has_band, idle)]
+        if len(feeds):
+            # A unit feels only its own loss, so one table with every loss raised serves all the penstocks.
+            there, has_band = self._near(tables, tabulate(arrays, head, losses + change), loads, in_place)
+            columns += [
+                slopes(there, loads.units * has_band * fed[here.unit], idle * fed[leaders]) for fed in problem.feeds
+            ]
+        table = np.transpose(columns)
+        return Response(table[0], table[1], table[2 : 2 + len(rules.limits)], table[2 + len(rules.limits) :])

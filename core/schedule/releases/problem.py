@@ -19,6 +19,7 @@ from core.model.series import Series
 from core.physics.arrays import plant_arrays
 from core.physics.heads import most_flow
 from core.physics.rules import AVAILABLE
+from core.schedule.losses import feeds_of
 from core.schedule.releases.groups import groups_of
 from core.schedule.releases.river import River
 from core.schedule.reservoir import VOLUME_PER_FLOW_HOUR, WATER_PER_VOLUME
@@ -46,6 +47,7 @@ class Problem:
         self.leaders = np.array([members[0] for members in self.groups])
         self.sizes = np.array([len(members) for members in self.groups])
         self.group_of = np.repeat(np.arange(len(self.groups)), self.sizes)[np.argsort(np.concatenate(self.groups))]
+        self.feeds, self.head_losses = feeds_of(self.plant)
         self.has_pump = np.array([unit.pump is not None for unit in self.plant.units])
 
         self.volume_per_flow = VOLUME_PER_FLOW_HOUR[self.plant.system] * series.step_hours

@@ -8,6 +8,9 @@ The head's change from the trajectory's is ΔH = ∂pool/∂s · Δs − (tailwa
 times head, so the product of their changes, −P/(Q·H) · (Q − Q₀) · (tailwater(Q) − tailwater(Q₀)), is kept too: it is
 what makes a rising tailwater flatten the releases. Both terms in Q are drawn through a few nodes.
 
+A penstock's loss k·F² acts as head does, through ΔL = 2·k·F₀·(F − F₀), where F is its flow. It costs about g·k·F³ of
+power, and what that adds to its tangent, g·k·(F − F₀)²·(F + 2·F₀), is drawn through nodes too: it spreads the water.
+
 There are two forms. `Choosing` leaves the counts free. `Polishing` holds them, within a trust region.
 """
 
@@ -90,8 +93,8 @@ class Programme(ABC):
         """The least and most units of each group that run, and then that pump."""
 
     @abstractmethod
-    def _head_column(self, step: int, response: Response, pumped: float, gain: float) -> tuple[Ints, Ints]:
-        """The column of ΔH, and the one through which it moves flows and limits: the same, or none."""
+    def _head_columns(self, step: int, response: Response, pumped: Floats, gain: Floats) -> tuple[Ints, Ints]:
+        """The columns of ΔH and each ΔL, and those through which they move flows and limits: the same, or none."""
 
     @abstractmethod
     def _node_span(self) -> float:
@@ -137,9 +140,12 @@ class Programme(ABC):
         idle = problem.sizes - around.running[step] - around.pumping[step]
         response = self.curves.response(rules, head, around.loads[step], idle)
         pump_flows, pump_powers, pumped_slope, drawn_slope = self._pumps(row, step, head)
-        change, moves = self._head_column(step, response, pumped_slope, worth * (response.power - drawn_slope))
-        self._add_head(row, step, change, head - drawn_at)
-        program.set_bounds(change, self._least_head - drawn_at, np.inf)
+        changes, moves = self._head_columns(step, response, pumped_slope, worth * (response.power - drawn_slope))
+        self._add_head(row, step, changes[:1], head - drawn_at)
+        program.set_bounds(changes[:1], self._least_head - drawn_at, np.inf)
+
+        def moved(slopes: Floats) -> tuple[Floats, Ints]:
+            return slopes[: len(moves)], moves
 
         least, most, least_pumping, most_pumping = self._count_limits(step)
         program.set_bounds(running, least, most)
@@ -154,6 +160,10 @@ class Programme(ABC):
             program.row(0, 0, (1, weights[outline.band == segment]), (-1, column))
         for pair in pairwise(np.searchsorted(leaders, rules.order)):
             program.row(0, np.inf, ([1, -1], running[list(pair)]))
+        for penstock, feeds in enumerate(problem.feeds):
+            fed = feeds[outline.unit[outline.band]] > 0
+            flow = ((outline.flow[fed], weights[fed]), moved(response.penstock_flows[penstock]))
+            self._add_loss(step, penstock, changes[1 + penstock], flow)
 
         def while_idle(amounts: Floats) -> tuple[float, tuple[Floats, Ints], tuple[Floats, Ints]]:
             """The sum over idle units, as a constant and two terms."""
@@ -163,29 +173,49 @@ class Programme(ABC):
         through_units: tuple[tuple[ArrayLike, ArrayLike], ...] = (
             (outline.flow, weights),
             *less,
-            (response.flow, moves),
+            moved(response.flow),
             (-1, self.release[row]),
         )
         flow_row = program.row(-leakage - rules.outlet_max, -leakage, *through_units)
         balance = (([-1, 1, 1], [*self.stored[row : row + 2], self.release[row]]), (-pump_flows, pumping))
-        self._water_rows.append(program.row(*[problem.inflow[step]] * 2, *balance, (-pumped_slope, moves)))
+        self._water_rows.append(program.row(*[problem.inflow[step]] * 2, *balance, moved(-pumped_slope)))
         for limit, slope in zip(linear_limits(rules, outline), response.limits, strict=True):
             held, *less = while_idle(limit.when_off)
-            power = ((limit.per_mw * outline.power, weights), (slope + limit.per_mw * response.power, moves))
+            power = ((limit.per_mw * outline.power, weights), moved(slope + limit.per_mw * response.power))
             required = limit.required + abs(limit.per_mw * limit.required) * self.margin
             program.row(required - held, np.inf, *less, (limit.in_band, counts), *power)
         return _Step(outline, counts, weights, flow_row)
 
-    def _pumps(self, row: int, step: int, head: float) -> tuple[Floats, Floats, float, float]:
-        """Each group's flow and MW a pump, and the derivatives by head of the trajectory's totals."""
+    def _pumps(self, row: int, step: int, head: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each group's flow and MW a pump, and the response of the trajectory's totals, which is to head alone."""
         problem, pumping = self.problem, self.around.pumping[step]
         if not pumping.any():
             head = self._pools[row] - problem.tailwater(self._limits[0, row])
         change, figures = 1e-6 * max(head, 1.0), np.zeros((len(pumping), 2, 2))
         for group in np.flatnonzero(problem.has_pump[problem.leaders]):
             figures[group] = problem.pump_at(problem.leaders[group], [head, head + change])
-        pumped_slope, drawn_slope = pumping @ (figures[:, :, 1] - figures[:, :, 0]) / change
-        return figures[:, 0, 0], figures[:, 1, 0], pumped_slope, drawn_slope
+        slopes = np.zeros((2, 1 + len(problem.feeds)))
+        slopes[:, 0] = pumping @ (figures[:, :, 1] - figures[:, :, 0]) / change
+        return figures[:, 0, 0], figures[:, 1, 0], slopes[0], slopes[1]
+
+    def _worth_of_head(self, step: int) -> float:
+        """g in money: about what a unit of head earns on a unit of flow. 0 where more power is no gain."""
+        problem = self.problem
+        return float(max(problem.worth[step], 0.0) * POWER_CONSTANT[problem.plant.system] * _USUAL_EFFICIENCY)
+
+    def _add_loss(self, step: int, penstock: int, change: Ints, flow: tuple[tuple[Floats, Ints], ...]) -> None:
+        """Tie a penstock's ΔL to the terms of its flow."""
+        problem, program, head_loss = self.problem, self.program, self.problem.head_losses[penstock]
+        before = self.around.loads[step].penstock_flows(problem)[penstock]
+        span = self._node_span() * problem.feeds[penstock].mean()
+        flows = np.unique([0.0, *np.clip(before + span * _NODES, 0, problem.capacity), problem.capacity])
+        beyond_tangent = head_loss * (flows - before) ** 2 * (flows + 2 * before)
+        rise = program.columns((1,), 0, -np.inf, np.inf)
+        nodes = program.columns(flows.shape, -self._worth_of_head(step) * beyond_tangent)
+        program.row(before, before, *flow, (-1, rise))
+        program.row(0, 0, (2 * head_loss * before, rise), (-1, change))
+        program.row(1, 1, (1, nodes))
+        program.row(0, 0, (flows - before, nodes), (-1, rise))
 
     def _add_head(self, row: int, step: int, change: Ints, offset: float) -> None:
         problem, program, release = self.problem, self.program, self.around.release[step]
@@ -195,8 +225,9 @@ class Programme(ABC):
         )
         rises = problem.tailwater(releases) - problem.tailwater(release)
         if rises.any():
-            per_flow_and_head = max(problem.worth[step], 0.0) * POWER_CONSTANT[problem.plant.system] * _USUAL_EFFICIENCY
-            nodes = program.columns(releases.shape, -per_flow_and_head * np.maximum((releases - release) * rises, 0))
+            nodes = program.columns(
+                releases.shape, -self._worth_of_head(step) * np.maximum((releases - release) * rises, 0)
+            )
             program.row(1, 1, (1, nodes))
             program.row(release, release, (release - releases, nodes), (1, self.release[row]))
         offset -= slope * self.around.stored[step : step + 2].sum()
@@ -220,7 +251,7 @@ class Programme(ABC):
 
 
 class Choosing(Programme):
-    """A change of head moves no flow here, as the units that it was worked out for may stop. It is priced instead."""
+    """A change of head or loss moves no flow here, as the units that it was worked out for may stop. It is priced."""
 
     def __init__(
         self,
@@ -241,7 +272,7 @@ class Choosing(Programme):
         self._pumping_rows = self._add_switching(pumps, pumped_before, self.pumping)
 
     def _outline(self, step: int, head: float) -> tuple[Outline, float]:
-        return self.curves.whole(head, -1.0 if self.problem.worth[step] < 0 else 1.0)
+        return self.curves.whole(head, self.around.loads[step], -1.0 if self.problem.worth[step] < 0 else 1.0)
 
     def _count_limits(self, step: int) -> tuple[Floats, ...]:
         problem = self.problem
@@ -249,10 +280,10 @@ class Choosing(Programme):
         may_pump = problem.may_pump(step)[problem.leaders]
         return sizes * (states == MUST_RUN), sizes * may_run(states), 0.0 * sizes, sizes * may_pump
 
-    def _head_column(self, step: int, response: Response, pumped: float, gain: float) -> tuple[Ints, Ints]:
+    def _head_columns(self, step: int, response: Response, pumped: Floats, gain: Floats) -> tuple[Ints, Ints]:
         if self._prices is not None:
             gain += self._prices.water[step] * pumped - self._prices.flow[step] * response.flow
-        return self.program.columns((1,), gain, -np.inf, np.inf), _NO_COLUMNS
+        return self.program.columns(gain.shape, gain, -np.inf, np.inf), _NO_COLUMNS
 
     def _node_span(self) -> float:
         return self.problem.capacity
@@ -339,9 +370,9 @@ class Polishing(Programme):
         running, pumping = self.around.running[step], self.around.pumping[step]
         return running, running, pumping, pumping
 
-    def _head_column(self, step: int, response: Response, pumped: float, gain: float) -> tuple[Ints, Ints]:
-        change = self.program.columns((1,), gain, -np.inf, np.inf)
-        return change, change
+    def _head_columns(self, step: int, response: Response, pumped: Floats, gain: Floats) -> tuple[Ints, Ints]:
+        changes = self.program.columns(gain.shape, gain, -np.inf, np.inf)
+        return changes, changes
 
     def _node_span(self) -> float:
         return self._radius * self.problem.capacity

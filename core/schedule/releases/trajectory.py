@@ -7,6 +7,7 @@ import numpy as np
 
 from core.model.answer import Floats, Ints
 from core.model.curves import read
+from core.physics.outcome import losses_of
 from core.schedule.releases.problem import Problem
 from core.schedule.result import Plan
 
@@ -20,6 +21,18 @@ class Loads(NamedTuple):
     units: Floats
     """A fraction, in a linear relaxation."""
     flow: Floats
+
+    def _unit_flows(self, problem: Problem) -> Floats:
+        """A group is on the same penstocks, so all its flow is counted at its first unit."""
+        flows = np.bincount(problem.leaders[self.group], self.units * self.flow, len(problem.plant.units))
+        return flows.astype(np.float64)
+
+    def penstock_flows(self, problem: Problem) -> Floats:
+        return problem.feeds @ self._unit_flows(problem)
+
+    def losses(self, problem: Problem) -> Floats:
+        """Each unit's shared loss."""
+        return losses_of(problem.arrays, self._unit_flows(problem))
 
 
 @dataclass
@@ -49,7 +62,9 @@ class Trajectory:
         return cls(release, np.append(0.0, np.cumsum(problem.inflow - release)), loads, running, 0 * running)
 
     def heads(self, problem: Problem) -> Floats:
-        return np.asarray(problem.pool((self.stored[:-1] + self.stored[1:]) / 2) - problem.tailwater(self.release))
+        """A row a step: the head that reaches each unit."""
+        gross = problem.pool((self.stored[:-1] + self.stored[1:]) / 2) - problem.tailwater(self.release)
+        return np.reshape(gross, (-1, 1)) - np.array([loads.losses(problem) for loads in self.loads])
 
     def with_part(self, first: int, part: "Trajectory") -> "Trajectory":
         """A copy in which some steps, from `first`, are replaced."""

@@ -1,17 +1,20 @@
 """Plans against searches that know nothing of the solver."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 from core.schedule.releases.costs import rules_lifted
 from core.schedule.solve import solve_schedule
-from tests.core.schedule.cases import series_of, simple_plant, solved
+from tests.core.schedule.cases import series_of, simple_plant, solved, with_penstocks
 from tests.core.schedule.releases.plans import audit, best_on_grid, random_plan
 
 
-@pytest.mark.parametrize("seed", range(18))
-def test_a_plan_keeps_every_rule_and_no_enumerated_plan_beats_it_or_its_bound(seed):
+@pytest.mark.parametrize(("seed", "penstocks"), [*product(range(18), [False]), *product(range(6), [True])])
+def test_a_plan_keeps_every_rule_and_no_enumerated_plan_beats_it_or_its_bound(seed, penstocks):
     scenario, series, unit_step = random_plan(seed, pumps=seed % 3 == 0)
+    scenario = with_penstocks(seed, scenario) if penstocks else scenario
     schedule, best = solve_schedule(scenario, series), best_on_grid(scenario, series, unit_step)
     if schedule.plan is None:
         assert best is None and schedule.verdict.message

@@ -1,7 +1,7 @@
 """How often the memetic search comes within 0.01 % on a seeded family of invented plants, unlike the built-in ones."""
 
-from collections.abc import Callable
-from itertools import product
+from collections.abc import Callable, Sequence
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from core.evolution.trials import run_trials
 from core.model.algorithms import Algorithm
 from core.model.answer import PROOF_TOLERANCE
 from core.model.conditions import Conditions
+from core.model.curves import read
 from core.model.errors import InputError
 from core.model.result import Result
 from tests.core.exact.random_cases import POOL, random_conditions, random_plant
@@ -97,7 +98,25 @@ KINDS: dict[str, Callable[[Generator, int], Conditions | None]] = {
 }
 
 
-def generated(kind: str, count: int, seed: int) -> tuple[Conditions, Result]:
+def on_random_penstocks(rng: Generator, case: Conditions) -> Conditions:
+    """Up to three penstocks, and perhaps a tunnel that feeds two. Each loses 0.5 to 7 % of the head at full flow."""
+    units = [case.plant.units[place] for place in rng.permutation(len(case.plant.units))]
+    cuts = np.unique([0, *rng.integers(1, len(units) + 1, rng.integers(1, 4))])
+    groups = [units[start:end] for start, end in pairwise(cuts)]
+    if len(groups) > 1 and rng.random() < 0.5:
+        groups.append(groups[0] + groups[1])
+    penstocks = [
+        {
+            "name": f"Penstock {number}",
+            "units": [unit.name for unit in group],
+            "head_loss": rng.uniform(0.005, 0.07) * POOL / sum(read(unit.max_flow, POOL) for unit in group) ** 2,
+        }
+        for number, group in enumerate(groups, 1)
+    ]
+    return case.replace(plant=case.plant.replace(penstocks=penstocks))
+
+
+def generated(kind: str, count: int, seed: int, penstocks: bool = False) -> tuple[Conditions, Result]:
     """The seed's first case that has a dispatch, and the exact solver's result."""
     rng = np.random.default_rng([seed, count, list(KINDS).index(kind)])
     while True:
@@ -105,6 +124,8 @@ def generated(kind: str, count: int, seed: int) -> tuple[Conditions, Result]:
             case = KINDS[kind](rng, count)
         except InputError:  # A fitted polynomial may pass an efficiency of 1.
             continue
+        if case and penstocks:
+            case = on_random_penstocks(rng, case)
         if case and (exact := _exact(case)).has_dispatch:
             return case, exact
 
@@ -120,8 +141,8 @@ class Trial(NamedTuple):
     seconds: float
 
 
-def trials_of(kind: str, count: int, seed: int) -> list[Trial]:
-    case, exact = generated(kind, count, seed)
+def trials_of(kind: str, count: int, seed: int, penstocks: bool = False) -> list[Trial]:
+    case, exact = generated(kind, count, seed, penstocks)
     problem, seeds = prepare(case), {Algorithm.MEMETIC: [1, 2], Algorithm.DE: [1] * (seed in DE_SEEDS)}
     found = {algorithm: run_trials(problem, SETTINGS[algorithm].parse({}), own) for algorithm, own in seeds.items()}
     known = np.concatenate([[exact.objective(load_mode=case.load_mode)], *(each.objective for each in found.values())])
@@ -143,12 +164,21 @@ def _row(name: str, trials: list[Trial]) -> tuple[object, ...]:
     return name, rate(memetic), rate(proven), worst, np.isnan(gaps).sum(), duration(seconds), rate(de)
 
 
-def main() -> None:
-    trials = [trial for case in product(KINDS, SIZES, SEEDS) for trial in trials_of(*case)]
+def report(title: str, sizes: Sequence[int], seeds: range, *, penstocks: bool) -> None:
+    trials = [trial for case in product(KINDS, sizes, seeds) for trial in trials_of(*case, penstocks)]
     rows = [_row(kind, [trial for trial in trials if trial.kind == kind]) for kind in KINDS]
-    rows += [_row(f"{count} units", [trial for trial in trials if trial.units == count]) for count in SIZES]
+    rows += [_row(f"{count} units", [trial for trial in trials if trial.units == count]) for count in sizes]
     columns = ("Plants", "Memetic", "Where proven", "Worst gap", "No dispatch", "Median time", "DE")
-    print_table("Trials within 0.01 % on generated plants, in per cent", columns, [*rows, _row("all", trials)])
+    print_table(f"Trials within 0.01 % on {title}, in per cent", columns, [*rows, _row("all", trials)])
+
+
+def with_penstocks() -> None:
+    report("generated plants with penstocks", SIZES[:6], SEEDS[:8], penstocks=True)
+
+
+def main() -> None:
+    report("generated plants", SIZES, SEEDS, penstocks=False)
+    with_penstocks()
 
 
 if __name__ == "__main__":

@@ -9,77 +9,37 @@ inside a step, and that step's rate is λ.
 
 With the levels given, each of the rules' limits is a cap or a floor on total power P, or is simply met or broken. In
 release mode a cap stops the steps early, and the rest is spilled. In load mode P is fixed, so a cap is only checked.
+
+Behind penstocks, `penstock_rate` takes the place of the greedy pass.
 """
 
 import math
-from typing import NamedTuple
 
+import numpy as np
+
+from core.evolution.candidates import NO_UNIT, Allocation, Candidate, Goal, conclude, excess, sum_constants
 from core.evolution.merit_order import MeritOrder, mode_of
 from core.jit.compiled import inlined, inner
-from core.model.answer import Floats, Ints
-from core.physics.rules import QUANTITIES, Rules, left_side, order_breaks, per_mw
+from core.jit.linking import call
+from core.physics.rules import Rules, left_side, order_breaks, per_mw
 from core.physics.tables import table_power
 
-BROKEN = -1e50
-"""Where levels break a rule, their value is this times the violation, and so below that of any lawful ones."""
-
-NO_UNIT = -1
 # Power stops this share short of a cap, so that rounding cannot pass it.
 _MARGIN = 1e-9
 _SECANT_STEPS = 20
-
-
-class Goal(NamedTuple):
-    rules: Rules
-    load_mode: bool
-    target: float
-    """The release, or the units' generation: the load and what condensers draw."""
-
-
-class Candidate(NamedTuple):
-    """One dispatch being worked on. `levels` goes in, and `flows` comes out."""
-
-    levels: Ints
-    flows: Floats
-    stepping: Ints
-    """Scratch, by unit: the mode whose steps it takes, or -1 if its flow is fixed."""
-    sums: Floats
-    """Scratch: the sum of each quantity's constants."""
-    evaluations: Ints
-    """One number: how often water has been allocated."""
-
-
-class Allocation(NamedTuple):
-    is_lawful: bool
-    value: float
-    """P, or in load mode minus the release."""
-    envelope_value: float
-    """The value if the marginal unit's curve were as high as its step: the most that fixing a unit could give."""
-    water_price: float
-    """λ; 0 if no unit is marginal."""
-    marginal_unit: int
-    step_start: float
-    step_end: float
-    """The flows between which the marginal unit stopped."""
-
-
-@inlined
-def _excess(value: float, limit: float) -> float:
-    """How far a value is above a limit, as a share of their sizes; 0 if it is not."""
-    return (value - limit) / (abs(value) + abs(limit)) if value - limit > 1e-10 * abs(limit) else 0.0
 
 
 @inner
 def _flow_giving(order: MeritOrder, unit: int, power: float, low: float, high: float) -> float:
     """The flow between two others at which a unit gives a power, by the secant method."""
     before, flow = low, high
-    excess_before = table_power(order.tables, unit, low) - power
+    surplus_before = table_power(order.tables, unit, low) - power
     for _ in range(_SECANT_STEPS):
-        excess = table_power(order.tables, unit, flow) - power
-        if (abs(excess) <= 1e-12 * power) | (excess == excess_before):
+        surplus = table_power(order.tables, unit, flow) - power
+        if (abs(surplus) <= 1e-12 * power) | (surplus == surplus_before):
             break
-        guess = flow - excess * (flow - before) / (excess - excess_before)
-        before, excess_before, flow = flow, excess, min(max(guess, low), high)
+        guess = flow - surplus * (flow - before) / (surplus - surplus_before)
+        before, surplus_before, flow = flow, surplus, min(max(guess, low), high)
     return flow
 
 
@@ -89,12 +49,7 @@ def _power_window(order: MeritOrder, rules: Rules, candidate: Candidate) -> tupl
     floor, cap, violation = -math.inf, math.inf, 0.0
     if len(rules.limits) == 0:
         return floor, cap, violation
-    for quantity in range(QUANTITIES):
-        candidate.sums[quantity] = 0.0
-    for unit in range(len(candidate.levels)):
-        mode = order.modes[mode_of(order, unit, candidate.levels[unit])]
-        for quantity in range(QUANTITIES):
-            candidate.sums[quantity] += mode.constant[quantity]
+    sum_constants(order, candidate)
     for limit in rules.limits:
         # at_no_power + slope·P ≥ required
         at_no_power, slope = left_side(limit, candidate.sums), per_mw(limit)
@@ -103,13 +58,19 @@ def _power_window(order: MeritOrder, rules: Rules, candidate: Candidate) -> tupl
         elif slope > 0:
             floor = max(floor, (limit.required - at_no_power) / slope)
         else:
-            violation += _excess(limit.required, at_no_power)
+            violation += excess(limit.required, at_no_power)
     return floor, cap, violation
 
 
 @inner
-def _allocate(order: MeritOrder, goal: Goal, candidate: Candidate, fixed_unit: int, fixed_flow: float) -> Allocation:
+def _allocate(
+    order: MeritOrder, goal: Goal, candidate: Candidate, fixed_unit: int, fixed_flow: float, to_beat: float
+) -> Allocation:
     """The greedy pass. `fixed_unit`, unless it is NO_UNIT, is held at `fixed_flow`."""
+    if order.allocator:
+        call(order.allocator, (order, goal, candidate, np.int64(fixed_unit), fixed_flow, to_beat))
+        found = order.waterways[0].allocation
+        return Allocation(found[0] > 0, found[1], found[2], found[3], int(found[4]), found[5], found[6])
     rules, flows, levels = goal.rules, candidate.flows, candidate.levels
     candidate.evaluations[0] += 1
     water, power, violation = 0.0, 0.0, float(order_breaks(rules.order, levels))
@@ -149,19 +110,9 @@ def _allocate(order: MeritOrder, goal: Goal, candidate: Candidate, fixed_unit: i
         water, power = water + flows[unit] - start, power + gain
         break
 
-    violation += _excess(water, most_total) + _excess(least_total, water) + _excess(power, cap)
-    violation += _excess(floor, power) + fixed_violation
-    if goal.load_mode:
-        violation += _excess(power, goal.target) + _excess(goal.target, power)
-    if violation > 0:
-        return Allocation(False, BROKEN * (1e-9 + violation), BROKEN, 0.0, NO_UNIT, 0.0, 0.0)
-    if goal.load_mode:
-        release = max(water, rules.min_release)
-        # Dividing by the price turns power into water.
-        value, on_envelope = -release, -release + below_envelope / (price + 1e-300)
-    else:
-        value, on_envelope = power, power + below_envelope
-    return Allocation(True, value, on_envelope, price, marginal, start, end)
+    violation += excess(water, most_total) + excess(least_total, water) + excess(power, cap)
+    violation += excess(floor, power) + fixed_violation
+    return conclude(goal, water, power, violation, price, (marginal, start, end, below_envelope))
 
 
 @inner
@@ -171,13 +122,13 @@ def allocate(order: MeritOrder, goal: Goal, candidate: Candidate, to_beat: float
     Where the true curve sags below the marginal unit's step, that unit may do better at either end of the step, with
     another unit at the margin. So both ends are tried.
     """
-    greedy = _allocate(order, goal, candidate, NO_UNIT, 0.0)
+    greedy = _allocate(order, goal, candidate, NO_UNIT, 0.0, to_beat)
     unit = greedy.marginal_unit
     if unit == NO_UNIT or greedy.envelope_value - max(greedy.value, to_beat) <= 1e-7 * abs(greedy.value):
         return greedy
-    at_start = _allocate(order, goal, candidate, unit, greedy.step_start).value
-    at_end = _allocate(order, goal, candidate, unit, greedy.step_end)
+    at_start = _allocate(order, goal, candidate, unit, greedy.step_start, to_beat).value
+    at_end = _allocate(order, goal, candidate, unit, greedy.step_end, to_beat)
     if at_end.value > max(at_start, greedy.value):
         return at_end
     # The better of the first two is done again, since the third has overwritten its flows.
-    return _allocate(order, goal, candidate, unit if at_start > greedy.value else NO_UNIT, greedy.step_start)
+    return _allocate(order, goal, candidate, unit if at_start > greedy.value else NO_UNIT, greedy.step_start, to_beat)

@@ -6,10 +6,12 @@ curves give the generation. The secant method makes the next guess. There is no 
 is always `fill`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from core.evolution.members import FITNESS, IMBALANCE, clamp
-from core.evolution.penalty import has_rules, penalise_rules, penalise_zones
+from core.evolution.penalty import has_rules, penalise
 from core.evolution.problem import NO_INSTANCE, Instance, Problem
 from core.evolution.repair import OFF_BELOW, clamp_and_total, confine, recommit, share_out, switch_units
 from core.evolution.scratch import (
@@ -19,6 +21,7 @@ from core.evolution.scratch import (
     LAST_NET,
     LAST_WATER,
     LEAK,
+    LOSS,
     POWER,
     SWITCHES,
     TAKEN,
@@ -26,7 +29,7 @@ from core.evolution.scratch import (
     WATER,
     Scratch,
 )
-from core.jit.compiled import inner
+from core.jit.compiled import inner, spliced
 from core.jit.linking import linked
 from core.model.answer import Floats
 from core.model.conditions import Conditions
@@ -39,17 +42,23 @@ from core.physics.tables import HIGH_FLOW
 
 PRECISION = 1e-10
 """The share by which a repaired member may miss the load, or the release that its head was worked out for."""
-_GUESSES = 24
+GUESSES = 24
 
 _MOST_SWITCHES = 4
 
 
 def load_problem(conditions: Conditions) -> Problem:
-    assert conditions.load is not None
-    rules = rules_of(conditions)
     grid = head_grid(conditions.adjusted_plant, conditions.pool, conditions.min_release)
     # By interval, unit, and (start, rise): the top of the last band. Its highest is at an end of some interval.
     highest = grid.lines[:, grid.first_band[1:] - 1, HIGH_FLOW].cumsum(-1).max(axis=(0, 2))
+    problem = load_frame(conditions, highest, score_load)
+    return problem.given(first_band=grid.first_band, band_lines=grid.lines, heads=grid.heads)
+
+
+def load_frame(conditions: Conditions, highest: Floats, scorer: Any) -> Problem:
+    """A problem but for its bands, from each unit's highest allowed flow."""
+    assert conditions.load is not None
+    rules = rules_of(conditions)
     tops = np.where(may_run(rules.states), highest, 0.0)
     instance = NO_INSTANCE._replace(
         plant=plant_arrays(conditions.adjusted_plant),
@@ -58,33 +67,50 @@ def load_problem(conditions: Conditions) -> Problem:
         pool=conditions.pool,
         target=conditions.load,
         flow_scale=float(highest.max()) or 1.0,
-        first_band=grid.first_band,
-        band_lines=grid.lines,
-        heads=grid.heads,
     )
-    return Problem(score_load, np.array([np.zeros_like(tops), tops]), instance, load_mode=True)
+    return Problem(scorer, np.array([np.zeros_like(tops), tops]), instance, load_mode=True)
+
+
+@spliced
+def begin_guessing(totals: Floats, points: Floats, count: int) -> None:
+    for member in range(count):
+        totals[WATER, member], totals[LAST_NET, member], totals[SWITCHES, member] = 0.0, np.nan, 0.0
+        totals[UNSETTLED, member] = 1.0
+        for unit in range(len(points)):
+            totals[WATER, member] += points[unit, member]
+
+
+@spliced
+def read_head(instance: Instance, totals: Floats, member: int) -> float:
+    """Set a member's HEAD from its WATER, and return it."""
+    release = clamp(totals[WATER, member], instance.rules.min_release, np.inf)
+    totals[HEAD, member] = head = gross_head(instance.plant, instance.pool, release)
+    return head
+
+
+@spliced
+def read_leaks(instance: Instance, scratch: Scratch, member: int, head: float) -> None:
+    shares = instance.rules.leak_shares
+    for unit in range(len(shares)):
+        if shares[unit] > 0:
+            scratch.units[LEAK, unit, member] = shares[unit] * flow_limits(instance.plant, unit, head)[1]
 
 
 @inner
 def _read_grid(instance: Instance, scratch: Scratch, count: int) -> None:
     """Each unsettled member's head, bands and leaks at its WATER."""
-    totals, bands, lines, rules = scratch.totals, scratch.bands, instance.band_lines, instance.rules
+    totals, bands, lines = scratch.totals, scratch.bands, instance.band_lines
     lowest, span, intervals = instance.heads[0], instance.heads[-1] - instance.heads[0], len(lines)
     for member in range(count):
         if totals[UNSETTLED, member]:
-            release = clamp(totals[WATER, member], rules.min_release, np.inf)
-            totals[HEAD, member] = head = gross_head(instance.plant, instance.pool, release)
+            head = read_head(instance, totals, member)
             height = clamp((head - lowest) / span * intervals, 0.0, intervals * (1 - 1e-15))
             interval = np.uint64(height)
             for band in range(len(bands)):
                 for column in range(4):
                     line = lines[interval, band, column, 0] + (height - interval) * lines[interval, band, column, 1]
                     bands[band, column, member] = line
-            for unit in range(len(rules.states)):
-                if rules.leak_shares[unit] > 0:
-                    scratch.units[LEAK, unit, member] = (
-                        rules.leak_shares[unit] * flow_limits(instance.plant, unit, head)[1]
-                    )
+            read_leaks(instance, scratch, member, head)
 
 
 @inner
@@ -93,8 +119,9 @@ def _score_member(instance: Instance, scratch: Scratch, members: Floats, member:
     totals, rules = scratch.totals, instance.rules
     head, taken, net, generated, turbined = totals[HEAD, member], totals[TAKEN, member], 0.0, 0.0, 0.0
     for unit in range(len(rules.states)):
-        flow = members[unit, member]
-        scratch.units[POWER, unit, member] = power = unit_power(instance.plant, unit, flow, head) if flow > 0 else 0.0
+        flow, reaching = members[unit, member], head - scratch.units[LOSS, unit, member]
+        power = unit_power(instance.plant, unit, flow, reaching) if flow > 0 else 0.0
+        scratch.units[POWER, unit, member] = power
         net, generated, turbined = net + power - rules.draws[unit], generated + power, turbined + flow
     release = clamp(taken, rules.min_release, np.inf)
     missed = abs(net - instance.target) / clamp(instance.target, 1.0, np.inf)
@@ -129,19 +156,22 @@ def _guess_again(instance: Instance, scratch: Scratch, points: Floats, member: i
             totals[WATER, member], totals[LAST_NET, member] = clamp(water, 0.0, np.inf), np.nan
 
 
+@spliced
+def judge_guess(instance: Instance, scratch: Scratch, points: Floats, members: Floats, member: int, guess: int) -> None:
+    net, slope = _score_member(instance, scratch, members, member)
+    if scratch.totals[UNSETTLED, member] and guess + 1 < GUESSES:
+        _guess_again(instance, scratch, points, member, net, slope)
+
+
 @linked
 def score_load(
     instance: Instance, scratch: Scratch, points: Floats, members: Floats, count: int, balance: bool
 ) -> None:
     units, totals = scratch.units, scratch.totals
-    for member in range(count):
-        totals[WATER, member], totals[LAST_NET, member], totals[SWITCHES, member] = 0.0, np.nan, 0.0
-        totals[UNSETTLED, member] = 1.0
-        for unit in range(len(points)):
-            totals[WATER, member] += points[unit, member]
+    begin_guessing(totals, points, count)
     # Round 0 only finds which units run and what they take, for a first guess. Without `balance`, round 1 scores the
     # members at that water, and its next guess goes unused.
-    for guess in range(_GUESSES if balance else 2):
+    for guess in range(GUESSES if balance else 2):
         _read_grid(instance, scratch, count)
         if guess == 0:
             switch_units(instance.rules, instance.first_band, scratch, points, count, OFF_BELOW)
@@ -154,12 +184,8 @@ def score_load(
             if guess == 0:
                 totals[WATER, member] = totals[TAKEN, member]
             elif totals[UNSETTLED, member]:
-                net, slope = _score_member(instance, scratch, members, member)
-                if totals[UNSETTLED, member] and guess + 1 < _GUESSES:
-                    _guess_again(instance, scratch, points, member, net, slope)
+                judge_guess(instance, scratch, points, members, member, guess)
             unsettled += totals[UNSETTLED, member] > 0
         if not unsettled:
             break
-    penalise_zones(instance.first_band, scratch.bands, instance.flow_scale, members, count)
-    if instance.has_rules:
-        penalise_rules(instance.rules, instance.first_band, scratch, members, count)
+    penalise(instance, scratch, members, count)

@@ -8,7 +8,8 @@ allocated, and it is kept if it is better.
 import math
 from typing import NamedTuple
 
-from core.evolution.incremental_rate import NO_UNIT, Candidate, Goal, allocate
+from core.evolution.candidates import NO_UNIT, Candidate, Goal
+from core.evolution.incremental_rate import allocate
 from core.evolution.merit_order import MeritOrder, level_count, mode_of
 from core.evolution.random_numbers import Stream, uniform
 from core.evolution.screening import Screen, finish_move, set_bar
@@ -81,8 +82,8 @@ def _keep(local: LocalSearch) -> None:
 
 
 @inner
-def improve(stream: Stream, local: LocalSearch, patience: int) -> None:
-    """From the candidate's levels to `best_flows`. It ends after `patience` moves in a row have failed.
+def improve(stream: Stream, local: LocalSearch, patience: int) -> float:
+    """From the candidate's levels to `best_flows`, whose value is returned. It ends at `patience` failures in a row.
 
     Until it has levels that break no rule there is no bar to screen by, so all of a move is random.
     """
@@ -103,3 +104,4 @@ def improve(stream: Stream, local: LocalSearch, patience: int) -> None:
                 _keep(local)
         for unit in range(len(levels)):
             levels[unit] = local.best_levels[unit]
+    return best.value

@@ -13,7 +13,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from core.jit.compiled import inlined, inner
+from core.evolution.waterways import Waterways
+from core.jit.compiled import inlined, inner, spliced
 from core.jit.records import Record, Records
 from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
@@ -56,6 +57,8 @@ class MeritMode(Record):
     """By the unit's state."""
     constant: Annotated[Floats, QUANTITIES]
     """What it adds to each quantity that rules limit, less the part that goes with its power."""
+    per_loss: Annotated[Floats, QUANTITIES]
+    """With penstocks: how that changes with its unit's loss."""
 
 
 class Step(Record):
@@ -79,6 +82,11 @@ class MeritOrder(NamedTuple):
     step_count: Ints
     head: Floats
     """These two hold one number each."""
+    waterways: Records[Waterways] = Waterways.array(0)
+    """One, if units share head."""
+    ranker: int = 0
+    allocator: int = 0
+    """Where `rank_behind` and `allocate_behind` then are. For any other plant they are never compiled."""
 
 
 def empty_merit_order(plant: PlantArrays) -> MeritOrder:
@@ -112,9 +120,16 @@ def level_at(order: MeritOrder, unit: int, flow: float) -> int:
 
 @inner
 def rank_steps(plant: PlantArrays, rules: Rules, head: float, release: float, order: MeritOrder) -> None:
-    """Work the merit order out anew for a head. The release says about how much power is at stake."""
+    """Work the merit order out anew for a head, on a plant whose units share none of it."""
+    fill_tables(plant, head, NO_LOSSES, order.tables, order.zone_scratch)
+    list_steps(rules, head, release, order)
+    sort_steps(order.steps, order.step_count[0])
+
+
+@spliced
+def list_steps(rules: Rules, head: float, release: float, order: MeritOrder) -> None:
+    """Write the modes and steps of the order's tables. The release says about how much power is at stake."""
     tables, bands, capability, full_flow = order.tables, order.tables.bands, 0.0, 0.0
-    fill_tables(plant, head, NO_LOSSES, tables, order.zone_scratch)
     for unit in range(len(rules.states)):
         capability, full_flow = capability + tables.units[unit, CAPABILITY], full_flow + tables.units[unit, HIGHEST]
     most_sag = _SAG * capability * min(release / (full_flow + 1e-300), 1.0)
@@ -130,7 +145,6 @@ def rank_steps(plant: PlantArrays, rules: Rules, head: float, release: float, or
             _add_band(order, unit, bands[band, LOW_FLOW], bands[band, HIGH_FLOW], own_sag)
             for mode in range(first, order.first_mode[unit + 1]):
                 _describe(order, rules, mode, (bands[band, LOW_POWER], bands[band, HIGH_POWER]))
-    _sort_by_rate(order.steps, order.step_count[0])
 
 
 @inlined
@@ -202,8 +216,8 @@ def _add_band(order: MeritOrder, unit: int, flow: float, highest: float, most_sa
 
 
 @inner
-def _sort_by_rate(steps: Records[Step], count: int) -> None:
-    """Shell's sort, which allocates nothing."""
+def sort_steps(steps: Records[Step], count: int) -> None:
+    """By rate, with Shell's sort, which allocates nothing."""
     spare = len(steps) - 1
     for gap in _SHELL_GAPS:
         for last in range(gap, count):

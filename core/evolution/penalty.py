@@ -1,11 +1,21 @@
 """Penalties for what repair leaves: rough zones, the rules' limits and order, and units that should run but cannot."""
 
 from core.evolution.members import PENALTY
+from core.evolution.problem import Instance
 from core.evolution.scratch import POWER, SUMS, Scratch
+from core.jit.compiled import spliced
 from core.jit.vectors import vectorised
 from core.model.answer import Floats, Ints
 from core.physics.rules import MUST_RUN, QUANTITIES, Rules, left_side, order_breaks, unit_quantities
 from core.physics.tables import HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER
+
+
+@spliced
+def penalise(instance: Instance, scratch: Scratch, members: Floats, count: int) -> None:
+    """Set the penalty of members that are repaired, from their bands and powers in `scratch`."""
+    penalise_zones(instance.first_band, scratch.bands, instance.flow_scale, members, count)
+    if instance.has_rules:
+        penalise_rules(instance.rules, instance.first_band, scratch, members, count)
 
 
 @vectorised

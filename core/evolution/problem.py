@@ -1,8 +1,8 @@
 """A problem as the searches see it: a box of genes, and compiled code that repairs and scores points in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -33,8 +33,10 @@ class Instance(NamedTuple):
     """Release mode's power curves, with `first_piece`, as in `HeadTables`."""
     first_piece: Ints
     band_lines: Floats
-    """Load mode's bands, with `heads`, as in `HeadGrid`."""
+    """Load mode's bands, with `heads`, as in `HeadGrid`. With penstocks, either mode's, as in `LossGrid`."""
     heads: Floats
+    most_losses: Floats
+    """Empty unless units share head."""
 
 
 _NO_FLOATS, _NO_INTS = np.zeros(0), np.zeros(0, np.int64)
@@ -50,6 +52,7 @@ NO_INSTANCE = Instance(
     first_piece=_NO_INTS,
     band_lines=np.zeros((0, 0, 0, 0)),
     heads=_NO_FLOATS,
+    most_losses=_NO_FLOATS,
 )
 
 
@@ -58,7 +61,7 @@ class Problem:
     """Prepared once, for any number of trials on any threads."""
 
     scorer: Any
-    """A `linked` function of (instance, scratch, points, members, count, balance).
+    """A kernel, usually `linked`, of (instance, scratch, points, members, count, balance).
 
     It writes the first `count` points to `members`, repaired, with their fitness, penalty and imbalance.
     Without `balance` it leaves the release or the load unmet.
@@ -73,6 +76,10 @@ class Problem:
     rated_mw: float | None = None
     """Of all the units together. The default stopping tolerance follows it."""
 
+    def given(self, **fields: Any) -> Self:
+        """With these fields of its instance."""
+        return replace(self, instance=self.instance._replace(**fields))
+
     @property
     def genes(self) -> int:
         return self.box.shape[1]
@@ -86,6 +93,10 @@ class Problem:
     def sign(self) -> float:
         """Turns fitness into the objective's own terms."""
         return -1.0 if self.load_mode else 1.0
+
+    @property
+    def shares_head(self) -> bool:
+        return len(self.instance.most_losses) > 0
 
     @cached_property
     def address(self) -> Any:

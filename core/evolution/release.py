@@ -1,9 +1,12 @@
 """Release mode. The head is fixed, so the curves are tabulated once. The genes are the units' flows and the outlet."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from core.evolution.members import FITNESS, IMBALANCE, clamp
-from core.evolution.penalty import has_rules, penalise_rules, penalise_zones
+from core.evolution.penalty import has_rules, penalise
 from core.evolution.problem import NO_INSTANCE, Instance, Problem
 from core.evolution.repair import (
     OFF_BELOW,
@@ -16,26 +19,38 @@ from core.evolution.repair import (
     switch_units,
 )
 from core.evolution.scratch import CEILING, FLOOR, OFFSET, PIECE, POWER, TAKEN, WATER, Scratch
+from core.jit.compiled import spliced
 from core.jit.linking import linked
 from core.jit.vectors import vectorised
 from core.model.answer import Floats
 from core.model.conditions import Conditions
 from core.physics.arrays import plant_arrays
+from core.physics.equations import flow_limits
 from core.physics.outcome import bands_of, head_at
 from core.physics.pieces import COEFFICIENTS, END, START
 from core.physics.rule_table import rules_of
 from core.physics.rules import may_run
-from core.physics.tables import FULL_FLOW, HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
+from core.physics.tables import HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
 
 
 def release_problem(conditions: Conditions) -> Problem:
     assert conditions.release is not None
-    plant, rules, release = plant_arrays(conditions.adjusted_plant), rules_of(conditions), conditions.release
-    tables = tabulate(plant, head_at(conditions, release), NO_LOSSES)
-    bands = [bands_of(tables, unit) for unit in range(len(rules.states))]
+    tables = tabulate(plant_arrays(conditions.adjusted_plant), head_at(conditions, conditions.release), NO_LOSSES)
+    bands = [bands_of(tables, unit) for unit in range(len(tables.units))]
     bands = [rows if len(rows) else np.zeros((1, 4)) for rows in bands]
     lowest = np.array([rows[0, LOW_FLOW] for rows in bands])
     highest = np.array([rows[-1, HIGH_FLOW] for rows in bands])
+    return replace(release_frame(conditions, lowest, highest, score_release), bands=np.concatenate(bands)).given(
+        first_band=np.cumsum([0, *map(len, bands)], dtype=np.int64),
+        pieces=tables.pieces,
+        first_piece=tables.first_piece,
+    )
+
+
+def release_frame(conditions: Conditions, lowest: Floats, highest: Floats, scorer: Any) -> Problem:
+    """A problem but for its bands and curves, from each unit's lowest and highest allowed flow."""
+    assert conditions.release is not None
+    plant, rules, release = plant_arrays(conditions.adjusted_plant), rules_of(conditions), conditions.release
     can_run = may_run(rules.states) & (lowest <= release * (1 + ROUNDING))
     # No gene need go past the release, but each must leave its unit as much room to be on as to be off.
     reach = np.minimum(highest, np.maximum(release, 2 * lowest))
@@ -47,12 +62,10 @@ def release_problem(conditions: Conditions) -> Problem:
         pool=conditions.pool,
         target=release,
         flow_scale=float(highest.max()) or 1.0,
-        first_band=np.cumsum([0, *map(len, bands)], dtype=np.int64),
-        pieces=tables.pieces,
-        first_piece=tables.first_piece,
     )
-    leaks = rules.leak_shares * tables.units[:, FULL_FLOW]
-    return Problem(score_release, np.array([np.zeros_like(tops), tops]), instance, np.concatenate(bands), leaks)
+    head = head_at(conditions, release)
+    leaks = [share and share * flow_limits(plant, unit, head)[1] for unit, share in enumerate(rules.leak_shares)]
+    return Problem(scorer, np.array([np.zeros_like(tops), tops]), instance, leaks=np.array(leaks))
 
 
 @vectorised
@@ -111,20 +124,13 @@ def _count_misfits(totals: Floats, least: float, most: float, count: int) -> int
     return misfits
 
 
-@linked
-def score_release(
+@spliced
+def balance_release(
     instance: Instance, scratch: Scratch, points: Floats, members: Floats, count: int, balance: bool
 ) -> None:
+    """Steps 3 to 5 of repair: write the members' flows, outlet and imbalance."""
     rules, units, totals, release = instance.rules, scratch.units, scratch.totals, instance.target
     outlet, capacity = len(rules.states), rules.outlet_max
-    scales = balance & scratch.scales
-    if scales:
-        scale_genes(release, scratch, points, members, count)
-    switch_units(
-        rules, instance.first_band, scratch, members if scales else points, count, 1.0 if scales else OFF_BELOW
-    )
-    if scratch.to_edge:
-        confine(instance.first_band, scratch, count)
     clamp_and_total(units, totals, members, count)
     if balance:
         least, most = release * (1 - ROUNDING) - capacity, release * (1 + ROUNDING)
@@ -140,7 +146,20 @@ def score_release(
         members[outlet, member] = clamp(rest, 0.0, capacity) if balance else points[outlet, member]
         missed = abs(rest - members[outlet, member]) * scale
         members[IMBALANCE, member] = missed if missed > 2 * ROUNDING else 0.0
-    _generate(instance, units, totals, members, count)
-    penalise_zones(instance.first_band, scratch.bands, instance.flow_scale, members, count)
-    if instance.has_rules:
-        penalise_rules(rules, instance.first_band, scratch, members, count)
+
+
+@linked
+def score_release(
+    instance: Instance, scratch: Scratch, points: Floats, members: Floats, count: int, balance: bool
+) -> None:
+    scales = balance & scratch.scales
+    if scales:
+        scale_genes(instance.target, scratch, points, members, count)
+    switch_units(
+        instance.rules, instance.first_band, scratch, members if scales else points, count, 1.0 if scales else OFF_BELOW
+    )
+    if scratch.to_edge:
+        confine(instance.first_band, scratch, count)
+    balance_release(instance, scratch, points, members, count, balance)
+    _generate(instance, scratch.units, scratch.totals, members, count)
+    penalise(instance, scratch, members, count)

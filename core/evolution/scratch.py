@@ -23,13 +23,15 @@ class Scratch(NamedTuple):
     """Whether a release is met by the rule `scale`, and not by `fill`."""
 
 
-UNIT_PLANES = 5
+UNIT_PLANES = 7
 (
     WANTED,  # The flow that the genes ask of the unit; 0 if it is off.
     LOW,  # The range of flow that repair may move it in.
     HIGH,
     LEAK,  # What it leaks while it is off.
     POWER,  # What it generates, once repaired.
+    LOSS,  # The head that its penstocks take,
+    SETTLED_AT,  # and its flow when that was worked out.
 ) = range(UNIT_PLANES)
 
 (
@@ -52,7 +54,9 @@ UNIT_PLANES = 5
     LAST_NET,  # and its net generation.
     SWITCHES,  # How often units have been started or stopped.
     UNSETTLED,  # 1 until the load is met or given up.
+    # With penstocks.
+    MOVING,  # 1 until the flows and their losses agree.
     # The penalty.
     SUMS,  # From this row on: the sum of each quantity that rules limit.
-) = range(17)
+) = range(18)
 TOTAL_ROWS = SUMS + QUANTITIES

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.evolution.incremental_rate import Allocation, Goal
+from core.evolution.candidates import Allocation, Goal
 from core.evolution.merit_order import MeritOrder, mode_of
 from core.jit.compiled import inlined, inner
 from core.model.answer import Floats, Ints

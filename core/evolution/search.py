@@ -10,6 +10,7 @@ import numpy as np
 from core.evolution.driver import CONVERGED, EVALUATIONS, ITERATION, PAUSE_AT, Method, Search, new_search, start
 from core.evolution.load import load_problem
 from core.evolution.members import FITNESS, INFEASIBLE, MERIT
+from core.evolution.penstock_scoring import penstock_problem
 from core.evolution.problem import Problem
 from core.evolution.release import release_problem
 from core.evolution.settings import SearchSettings
@@ -33,7 +34,10 @@ def search(conditions: Conditions, settings: SearchSettings, progress: Progress 
 
 def prepare(conditions: Conditions) -> Problem:
     """The part of a search that no seed or setting changes."""
-    problem = load_problem(conditions) if conditions.load_mode else release_problem(conditions)
+    if conditions.adjusted_plant.shares_head:
+        problem = penstock_problem(conditions)
+    else:
+        problem = load_problem(conditions) if conditions.load_mode else release_problem(conditions)
     return replace(problem, rated_mw=sum(rated_powers(conditions.adjusted_plant)))
 
 
@@ -52,7 +56,7 @@ def run(
 
 def load_kernels(problem: Problem, settings: SearchSettings) -> None:
     """Compile or load all that a trial will call, so that its time is the search's alone."""
-    needs = (settings.algorithm, settings.init)
+    needs = (settings.algorithm, settings.init, problem.shares_head)
     if problem.address and needs not in _loaded:
         evolved(problem, settings.replace(max_iterations=1))
         _loaded.add(needs)

@@ -18,8 +18,8 @@ from core.physics.heads import flow_capacity, head_range
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
 
 INTERVALS = 256
-# For each column of a band, the direction in which it claims less.
-_INWARDS = np.array([1.0, -1.0, 1.0, -1.0])
+INWARDS = np.array([1.0, -1.0, 1.0, -1.0])
+"""For each column of a band, the direction in which it claims less."""
 
 
 class HeadGrid(NamedTuple):
@@ -30,10 +30,16 @@ class HeadGrid(NamedTuple):
     """By interval, band and column of the band: its value at the foot of the interval, and its rise to the next."""
 
 
+def load_heads(plant: Plant, pool: float, min_release: float) -> tuple[float, float]:
+    """The least and the most gross head that a load can lead to."""
+    most = flow_capacity(plant, head_range(plant, pool, min_release, min_release)[0])
+    return head_range(plant, pool, min_release, max(most, min_release))
+
+
 @lru_cache(maxsize=16)
 def head_grid(plant: Plant, pool: float, min_release: float) -> HeadGrid:
-    most = flow_capacity(plant, head_range(plant, pool, min_release, min_release)[0])
-    low, high = head_range(plant, pool, min_release, max(most, min_release))
+    """For a plant whose units share no head. One whose units do has a `loss_grid`."""
+    low, high = load_heads(plant, pool, min_release)
     # At no head at all no unit has bands, which would spoil the whole of the lowest interval.
     heads = np.linspace(max(low, 1e-9 * high), high, 2 * INTERVALS + 1 if high > low else 3)
     sampled = []
@@ -55,7 +61,7 @@ def _unit_lines(bands: Floats, starts: Ints, counts: Ints) -> Floats:
     table = bands[np.where(counts[:, None] > 0, rows, -1)]
     foot, middle, top = table[:-1:2], table[1::2], table[2::2]
     error = abs(middle - (foot + top) / 2)
-    lines = np.stack([foot + 3 * error * _INWARDS * (error > 1e-14 * middle), top - foot], axis=-1)
+    lines = np.stack([foot + 3 * error * INWARDS * (error > 1e-14 * middle), top - foot], axis=-1)
     # A band of a single flow has no inside to move to.
     narrow = lines[..., LOW_FLOW, :].cumsum(-1) > lines[..., HIGH_FLOW, :].cumsum(-1)
     lines[narrow.any(-1), LOW_FLOW] = lines[narrow.any(-1), HIGH_FLOW]
@@ -70,6 +76,6 @@ def _common_bands(first: Floats, *others: Floats) -> Floats:
     common = list(np.unique(first, axis=0))
     for other in others:
         pairs = product(common, np.unique(other, axis=0))
-        overlaps = (np.maximum(one * _INWARDS, two * _INWARDS) * _INWARDS for one, two in pairs)
+        overlaps = (np.maximum(one * INWARDS, two * INWARDS) * INWARDS for one, two in pairs)
         common = [band for band in overlaps if band[LOW_FLOW] <= band[HIGH_FLOW]]
     return np.array(common or [np.zeros(4)])

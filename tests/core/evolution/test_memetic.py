@@ -6,7 +6,8 @@ import pytest
 from benchmarks.generated import KINDS, trials_of
 from core.dispatch.scenario import Scenario
 from core.dispatch.solve import solve
-from core.evolution.incremental_rate import BROKEN, Candidate, Goal, allocate
+from core.evolution.candidates import BROKEN, Candidate, Goal
+from core.evolution.incremental_rate import allocate
 from core.evolution.memetic import MemeticSettings, cross
 from core.evolution.merit_order import empty_merit_order, level_at, level_count, mode_of, rank_steps
 from core.evolution.screening import empty_screen, finish_move, set_bar, tabulate_terms

@@ -20,7 +20,7 @@ from core.jit.records import Records, doubled
 from core.physics.tables import HeadTables
 
 _NODES_BETWEEN_PAUSES = 64
-_NODES_BETWEEN_NEIGHBOURHOODS = 8 * _NODES_BETWEEN_PAUSES
+NODES_BETWEEN_NEIGHBOURHOODS = 8 * _NODES_BETWEEN_PAUSES
 _NODES_PER_NEIGHBOURHOOD = 3 * _NODES_BETWEEN_PAUSES
 _UNITS_SET_FREE = 12
 _MOST_TREE_BYTES = 2**28
@@ -36,16 +36,28 @@ def _term_count(terms: LossTerms | None) -> int:
     return 0 if terms is None else len(terms.cubics) + 1
 
 
+def curves_for(tables: HeadTables, other_modes: int, times: int = 1) -> Curves:
+    """With room for so many `times` the tables' bands and pieces."""
+    modes = times * int(tables.first_band[-1]) + other_modes
+    # A piece has fewer inflections than coefficients.
+    arcs = (times * int(tables.first_piece[-1]) + modes) * tables.pieces.shape[1]
+    return Curves(Mode.array(modes), Arc.array(arcs), tables.pieces)
+
+
+def tree_for(curves: Curves, units: int, splits: int) -> Tree:
+    # A node's branches cut the arcs into cells. This leaves room for three more to each branch and unit.
+    cells = Cell.array(len(curves.arcs) + 3 * MAX_COUNT_ROWS * units)
+    return Tree(Node.array(2 * splits), np.empty((splits, units)), OpenNode.array(2 * splits), cells)
+
+
 def _laid_out(
     fleet: Fleet, tables: HeadTables, query: Query, terms: LossTerms | None = None
 ) -> tuple[Records[Workspace], Curves]:
-    modes, pieces = int(tables.first_band[-1]) + len(fleet.units) + _term_count(terms), tables.pieces
-    # A piece has fewer inflections than coefficients.
-    arcs = (int(tables.first_piece[-1]) + modes) * tables.pieces.shape[1]
+    workspaces, curves = Workspace.array(1), curves_for(tables, len(fleet.units) + _term_count(terms))
     if terms is not None:
-        pieces = np.zeros((len(pieces) + _term_count(terms), max(pieces.shape[1], COLUMNS)))
+        pieces = np.zeros((len(tables.pieces) + _term_count(terms), max(tables.pieces.shape[1], COLUMNS)))
         pieces[: len(tables.pieces), : tables.pieces.shape[1]] = tables.pieces
-    workspaces, curves = Workspace.array(1), Curves(Mode.array(modes), Arc.array(arcs), pieces)
+        curves = curves._replace(pieces=pieces)
     set_up(workspaces, curves, tables, fleet.rules, fleet.units, query)
     if terms is not None:
         add_loss_terms(workspaces, curves, tables, fleet.rules, terms)
@@ -88,11 +100,8 @@ def solve_at_head(
 ) -> HeadResult:
     """With `terms`, the tables are a penstock enclosure's, and the best is only a relaxation's solution."""
     workspaces, curves = _laid_out(fleet, tables, query, terms)
-    units, split_room = len(fleet.units) + _term_count(terms), 2 * _NODES_BETWEEN_PAUSES
-    # A node's branches cut the arcs into cells. This leaves room for three more to each branch and unit.
-    cells = Cell.array(len(curves.arcs) + 3 * MAX_COUNT_ROWS * units)
-    tree = Tree(Node.array(2 * split_room), np.empty((split_room, units)), OpenNode.array(2 * split_room), cells)
-    next_neighbourhood = _NODES_BETWEEN_NEIGHBOURHOODS if terms is None else math.inf
+    tree = tree_for(curves, len(fleet.units) + _term_count(terms), 2 * _NODES_BETWEEN_PAUSES)
+    next_neighbourhood = NODES_BETWEEN_NEIGHBOURHOODS if terms is None else math.inf
     while True:
         is_over, opened, bound = explore(workspaces, curves, tree, accuracy, _NODES_BETWEEN_PAUSES)
         effort.count(opened)
@@ -101,12 +110,12 @@ def solve_at_head(
         work = workspaces[0]
         if work.search.opened >= next_neighbourhood and fleet.may_choose.sum() > _UNITS_SET_FREE:
             # Ever more rarely, so that a long search spends its time on the proof.
-            next_neighbourhood += _NODES_BETWEEN_NEIGHBOURHOODS + next_neighbourhood // 32
+            next_neighbourhood += NODES_BETWEEN_NEIGHBOURHOODS + next_neighbourhood // 32
             _search_neighbourhood(fleet, tables, query, work, curves, effort)
         if work.search.splits + _NODES_BETWEEN_PAUSES >= len(tree.starts):
             if tree.starts.nbytes + len(tree.nodes) * Node.dtype.itemsize > _MOST_TREE_BYTES / 2:
                 break
-            tree = Tree(doubled(tree.nodes), doubled(tree.starts), doubled(tree.heap), cells)
+            tree = Tree(doubled(tree.nodes), doubled(tree.starts), doubled(tree.heap), tree.cells)
     return HeadResult(_incumbent(workspaces, curves, len(fleet.units), accuracy.tidy), bound)
 
 

@@ -1,11 +1,15 @@
 """The exact solver's front door: one answer with its messages, or many without."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.exact.batch import Releases
 from core.exact.compiling import warm_up
 from core.exact.diagnosis import Diagnosis, diagnose
 from core.exact.effort import Effort
 from core.exact.fleet import FREE, Fleet
 from core.exact.nearest import nearest_target
-from core.exact.optimum import Optimum, meet_load, pass_release
+from core.exact.optimum import Optimum, meet_load, pass_quickly, pass_release
 from core.exact.settings import ExactSettings
 from core.exact.workable import TARGETS_TRIED, workable_ranges
 from core.model.answer import Answer, Ints, StoppedBy
@@ -24,6 +28,7 @@ __all__ = [
     "greatest_load",
     "ranges_that_work",
     "solve_exact",
+    "solves_in_batches",
     "why_infeasible",
 ]
 
@@ -54,6 +59,29 @@ class ExactSolver:
         if self._load_mode:
             return meet_load(fleet, pool, target, effort)
         return pass_release(fleet, pool, target, effort, least_power=least_power)
+
+    def solve_many(
+        self, pools: ArrayLike, targets: ArrayLike, commitments: Ints | None = None, *, least_power: ArrayLike = False
+    ) -> list[Optimum]:
+        """As `solve` would each. Where `solves_in_batches`, other threads run meanwhile. Cancel leaves `not_found`."""
+        fleet, progress = self._fleet, self._progress or Progress()
+        pools, targets, signs = np.array(np.broadcast_arrays(pools, targets, np.where(least_power, -1, 1)), np.float64)
+        held = np.full((len(pools), len(fleet.units)), FREE) if commitments is None else commitments.astype(np.int64)
+        known: list[Optimum | None] = [None] * len(pools)
+        if len(pools) and solves_in_batches(fleet.plant, load_mode=self._load_mode):
+            known = pass_quickly(fleet, Releases(pools, targets, signs, np.ascontiguousarray(held)), progress.stop_flag)
+
+        def singly(at: int) -> Optimum:
+            if progress.cancelled:
+                return Optimum("not_found")
+            return self.solve(float(pools[at]), float(targets[at]), held[at], least_power=signs[at] < 0)
+
+        return [optimum or singly(at) for at, optimum in enumerate(known)]
+
+
+def solves_in_batches(plant: Plant, *, load_mode: bool) -> bool:
+    """Otherwise each solve is a search that Python steers, and threads would only wait for one another."""
+    return not (load_mode or plant.shares_head)
 
 
 def diagnosis_of(conditions: Conditions, seconds: float, progress: Progress | None = None) -> Diagnosis:

@@ -111,10 +111,9 @@ def _optima(batch: Batch, wanted: Mask, commitments: Ints | None, progress: Prog
         operation.adjusted_plant, rules_of(operation), load_mode=False, seconds=_SECONDS_A_SOLVE, progress=quiet
     )
     flows, solved, proven = np.zeros(batch.flows.shape), np.full(len(pools), np.nan), np.ones(len(pools), np.bool_)
-    for row in np.flatnonzero(wanted).tolist():
-        if progress.cancelled:
-            break
-        optimum = solver.solve(pools[row], releases[row], None if commitments is None else commitments[row])
+    rows = np.flatnonzero(wanted)
+    optima = solver.solve_many(pools[rows], releases[rows], None if commitments is None else commitments[rows])
+    for row, optimum in zip(rows.tolist(), optima, strict=True):
         proven[row] = optimum.status in ("optimal", "infeasible")
         if optimum.dispatch is not None:
             flows[row], solved[row] = optimum.dispatch

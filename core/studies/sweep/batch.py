@@ -1,7 +1,7 @@
 """Solving some of a sweep's points. Each is solved as Dispatch would, whatever else is in its batch."""
 
 import math
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from core.physics.rule_table import rules_of
 from core.physics.rules import Rules
 from core.studies.sweep.design import SweepDesign
 from core.studies.sweep.evaluation import evaluate_points
-from core.studies.sweep.marginal import marginal, objective_of
+from core.studies.sweep.marginal import marginals, objective_of
 from core.studies.sweep.results import FEASIBLE, STATUSES, SweepPoints
 
 _ALWAYS_KNOWN = ("status", "proven")
@@ -76,10 +76,10 @@ def _solve_group(design: SweepDesign, points: Ints, progress: Progress) -> Sweep
     without_zones = smooth and _exact_solver(scenario, smooth, rules, progress)
     pools, targets = design.values_of(Input.ELEVATION, points), design.values_of(target_of(design.scenario), points)
     references = [math.nan] * len(points)
-    for row, (point, pool, target) in enumerate(zip(points.tolist(), pools.tolist(), targets.tolist(), strict=True)):
+    optima = exact.solve_many(pools, targets)
+    for row, (point, optimum) in enumerate(zip(points.tolist(), optima, strict=True)):
         if progress.cancelled:
             return found
-        optimum = exact.solve(pool, target)
         answer: Optimum | Answer = optimum
         if not isinstance(solver, ExactSettings) and optimum.status != "infeasible":
             answer = search(design.scenario_at(point), solver, progress)
@@ -88,12 +88,14 @@ def _solve_group(design: SweepDesign, points: Ints, progress: Progress) -> Sweep
             found.flows[row], found.release[row] = answer.dispatch
         if optimum.status == "optimal":
             references[row] = objective_of(optimum, load_mode=load_mode)
-            if is_line:
-                found.marginal[row] = marginal(partial(exact.solve, pool), target, optimum, load_mode=load_mode)
-                freed = without_zones.solve(pool, target) if without_zones else optimum
-                found.zone_cost[row] = _gain(freed, optimum, load_mode=load_mode)
         elif optimum.bound is not None:
             references[row] = optimum.bound
+    if is_line:
+        rows = np.flatnonzero(found.proven)
+        pools_and_targets, proven = (pools[rows], targets[rows]), [optima[row] for row in rows]
+        found.marginal[rows] = marginals(exact, *pools_and_targets, proven, load_mode=load_mode)
+        freed = without_zones.solve_many(*pools_and_targets) if without_zones else proven
+        found.zone_cost[rows] = [_gain(*pair, load_mode=load_mode) for pair in zip(freed, proven, strict=True)]
     loads = targets if load_mode else targets * math.nan
     evaluate_points(plant_arrays(plant), rules, pools, loads, found, Fault.array(most_faults(rules)))
     objectives = (found.release if load_mode else found.net_mw).tolist()

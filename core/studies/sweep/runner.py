@@ -5,7 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from core.exact.solver import why_infeasible
+from core.exact.solver import solves_in_batches, why_infeasible
 from core.model.algorithms import Algorithm
 from core.model.answer import Ints
 from core.model.curves import Polynomial, Terms
@@ -19,7 +19,6 @@ _BATCHES = 40
 """Enough to share out and to show progress."""
 # In unit setpoints. The exact solver passes a release so quickly that a smaller batch is not worth sending.
 _LEAST_QUICK_BATCH = 2_000
-_UNITS_WORTH_THREADS = 16
 _MOST_CAUSES = 6
 _SECONDS_A_CAUSE = 5.0
 
@@ -50,7 +49,7 @@ def _points_to_check(design: SweepDesign) -> list[int]:
 def _suited(workers: Workers, design: SweepDesign) -> Workers:
     """Where the exact solver spends most of its time in Python, threads only fight over the GIL."""
     scenario = design.scenario
-    in_python = scenario.load_mode or len(scenario.plant.units) < _UNITS_WORTH_THREADS
+    in_python = not solves_in_batches(scenario.plant, load_mode=scenario.load_mode)
     free = isinstance(workers, Threads) and not workers.was_chosen
     return Threads(1) if free and in_python and scenario.solver.algorithm is Algorithm.EXACT else workers
 
@@ -59,7 +58,7 @@ def _batches(design: SweepDesign) -> list[PointBatch]:
     scenario, points = design.scenario, np.arange(design.size)
     size = math.ceil(design.size / _BATCHES)
     one_plant = not all(axis.input.is_adjustment for axis in design.axes)
-    is_quick = not (scenario.load_mode or scenario.plant.shares_head)
+    is_quick = solves_in_batches(scenario.plant, load_mode=scenario.load_mode)
     if scenario.solver.algorithm is Algorithm.EXACT and is_quick and one_plant:
         size = max(size, _LEAST_QUICK_BATCH // len(scenario.plant.units))
     ordered: Ints = np.argsort(rule_groups(design, points), kind="stable")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.exact.solver import solves_in_batches
 from core.files.records.records import Mask, Reason, Records
 from core.model.answer import Floats
 from core.model.conditions import State
@@ -30,7 +31,6 @@ from core.studies.workers import Threads
 
 _STEPS_A_CALL = 5_000
 _STEPS_A_BATCH = 500
-_UNITS_WORTH_THREADS = 16
 _SHARE_ON_CURVES = 0.05
 """Of the work."""
 _LEAST_DISAGREEMENT = 0.1
@@ -162,8 +162,7 @@ def _set_aside_disagreements(screening: Screening, steps: ReviewedSteps) -> None
 def _solve(scenario: ReviewScenario, screening: Screening, steps: ReviewedSteps, progress: Progress) -> None:
     lots, done, total = list(batches(scenario, steps.out, screening.kept, _STEPS_A_BATCH)), 0, screening.kept.sum()
     work = [Batch(operation, steps.pools[rows], steps.releases[rows], steps.flows[rows]) for operation, rows in lots]
-    # On a small plant the exact solver spends most of its time in Python, where threads only fight over the GIL.
-    threads = Threads(1 if len(scenario.plant.units) < _UNITS_WORTH_THREADS else None)
+    threads = Threads(None if solves_in_batches(scenario.plant, load_mode=False) else 1)
     for position, optima in threads.run(solve_batch, work, progress):
         rows = lots[position][1]
         for name, column in optima._asdict().items():

@@ -26,7 +26,9 @@ def test_every_answer_is_the_single_solves_to_the_last_digit():
         solver, pool = solver_of(conditions), conditions.pool
         releases, least = conditions.release * rng.choice([1, 1, 0.5, 1.2, 30], 8), rng.random(8) < 0.3
         held = rng.choice([-1, -1, 0, 1], (8, len(conditions.plant.units)))
-        singly = [solver.solve(pool, *each[:2], least_power=each[2]) for each in zip(releases, held, least, strict=True)]
+        singly = [
+            solver.solve(pool, *each[:2], least_power=each[2]) for each in zip(releases, held, least, strict=True)
+        ]
         together = solver.solve_many(pool, releases, held, least_power=least)
         assert list(map(figures, together)) == list(map(figures, singly)), seed
         statuses |= {optimum.status for optimum in together}

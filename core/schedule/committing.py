@@ -18,12 +18,14 @@ from core.schedule.switching import Switching
 
 def _workable_steps(periods: Periods) -> int:
     """How many steps from the first have a dispatch on their own."""
-    steps = periods.series.steps
-    for step in range(steps):
-        periods.progress.report(0.1 * step / steps, "Dispatching each step on its own")
-        if periods.progress.cancelled or periods.best(step).dispatch is None:
-            return step
-    return steps
+    workable = 0
+    for steps in periods.in_lots(np.arange(periods.series.steps)):
+        periods.progress.report(0.1 * workable / periods.series.steps, "Dispatching each step on its own")
+        for best in [] if periods.progress.cancelled else periods.bests(steps):
+            if best.dispatch is None:
+                return workable
+            workable += 1
+    return workable
 
 
 def commit_units(periods: Periods, switching: Switching, good_enough: float = -np.inf) -> Findings:
@@ -66,7 +68,7 @@ def _not_found(periods: Periods, planner: Planner | None) -> Findings:
 
 
 def _audited(periods: Periods, switching: Switching, planner: Planner) -> Findings:
-    chosen = [periods.answer(step, on.astype(np.int64)) for step, on in enumerate(planner.on)]
+    chosen = periods.answers(range(len(planner.on)), planner.on)
     record = Record(periods)
     try:
         for step, priced in enumerate(chosen):

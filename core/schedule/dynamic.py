@@ -41,7 +41,7 @@ def is_small(periods: Periods, switching: Switching, commitments: Commitment) ->
     return (
         states <= _MOST_STATES
         and states * len(switching.up) * periods.series.steps <= _MOST_UPDATES
-        and len(commitments) * periods.distinct_steps <= dispatches
+        and len(commitments) * len(periods.distinct) <= dispatches
     )
 
 
@@ -53,7 +53,7 @@ def best_schedule(periods: Periods, switching: Switching, commitments: Commitmen
     jumps: Jumps = {}
     outage_begins = np.diff(switching.out.astype(np.int8), axis=0, prepend=0) > 0
     for step in range(steps):
-        periods.progress.report(max(periods.progress.share, 0.2 + 0.75 * step / steps), "Committing units")
+        periods.progress.report(max(periods.progress.share, 0.6 + 0.35 * step / steps), "Committing units")
         if periods.progress.cancelled:
             return None
         if time.monotonic() > deadline:

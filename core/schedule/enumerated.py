@@ -25,11 +25,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.model.answer import PROOF_TOLERANCE, Floats, Ints
-from core.physics.arrays import TWIN
-from core.physics.rules import Rules
-from core.schedule.commitments import allowed_by, enumerate_commitments, score_bounds
-from core.schedule.periods import Periods
+from core.model.answer import PROOF_TOLERANCE, Floats
+from core.schedule.commitments import enumerate_commitments, score_bounds, symmetry_classes
 from core.schedule.switching import Commitment
 from core.schedule.window import Incumbent, Multipliers, Window
 
@@ -55,15 +52,8 @@ class Relaxation(NamedTuple):
     uses_slack: bool
 
 
-def _symmetry_classes(periods: Periods, rules: Rules, commitments: Commitment) -> Ints:
-    """One number for commitments that differ only in which of some identical units run. Their gains are equal."""
-    # TWIN is the same for units with the same curves.
-    traits = np.column_stack([periods.plant.units[:, TWIN], rules.states, rules.leak_shares])
-    kind_of_unit = np.unique(traits, axis=0, return_inverse=True)[1]
-    is_of_kind = np.eye(len(kind_of_unit))[kind_of_unit]
-    running_of_each_kind = commitments @ is_of_kind
-    classes = np.unique(running_of_each_kind, axis=0, return_inverse=True)[1]
-    return np.where(allowed_by(rules, commitments), classes, -1)
+def branching_gap(unit_steps: int, commitments: int) -> float:
+    return NEAR_ENOUGH if unit_steps > _FEW_UNIT_STEPS and commitments > FEW_COMMITMENTS else 0.0
 
 
 class EnumeratedWindow(Window):
@@ -74,7 +64,7 @@ class EnumeratedWindow(Window):
         commitments = enumerate_commitments(periods)
         assert commitments is not None
         services = periods.service_of_step[self.steps.start : self.steps.stop].tolist()
-        classes = {at: _symmetry_classes(periods, periods.services[at].rules, commitments) for at in set(services)}
+        classes = {at: symmetry_classes(periods, periods.services[at].rules, commitments) for at in set(services)}
         self._commitments, self._classes = commitments, [classes[at] for at in services]
         self._index_of = {on.tobytes(): k for k, on in enumerate(commitments)}
 
@@ -239,8 +229,7 @@ class EnumeratedWindow(Window):
         def regrets_outside_master() -> Floats:
             return np.where(self._in_master, np.inf, largest_reduced_gains - (self._gains - costs))
 
-        if self.on.size > _FEW_UNIT_STEPS and len(self._commitments) > FEW_COMMITMENTS:
-            target_gap = max(target_gap, NEAR_ENOUGH)
+        target_gap = max(target_gap, branching_gap(self.on.size, len(self._commitments)))
         self.program.set_bounds(self._slacks, 0, 0)
         batch = 4 * len(self.steps)
         while not self.settled(best, target_gap):

@@ -21,6 +21,10 @@ def _staying(periods: Periods, step: int, running: Ints) -> Ints:
 def step_by_step(periods: Periods, steps: int, before: UnitStates) -> list[Priced]:
     """Each step's own optimum. Units stay as they are when that is as good, so that no start is a mere accident."""
     chosen, running = [], before.running
+    # Nearly every question below is that of the last step's own units, so those are asked together.
+    own = np.array([best.on for best in periods.bests(np.arange(steps))])
+    for changes in periods.in_lots(np.flatnonzero(np.diff(own, axis=0).any(axis=-1)) if steps else np.arange(0)):
+        periods.answers(changes + 1, own[changes])
     for step in range(steps):
         best, running = periods.best(step), _staying(periods, step, running)
         if ((running != EITHER) & (running != best.on)).any() and not periods.progress.cancelled:

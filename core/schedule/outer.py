@@ -29,10 +29,14 @@ _NEAR_ENOUGH = 9e-4
 _INTEGRAL = 1e-6
 
 
+def target_gap(unit_steps: int) -> float:
+    return PROOF_TOLERANCE * 0.9 if unit_steps <= _SMALL else _NEAR_ENOUGH
+
+
 class OuterWindow(Window):
     def _add_steps(self) -> None:
         periods, steps = self.periods, self.steps
-        self.target_gap = PROOF_TOLERANCE * 0.9 if self.on.size <= _SMALL else _NEAR_ENOUGH
+        self.target_gap = target_gap(self.on.size)
         program, states = self.program, np.array([periods.service(step).rules.states for step in steps])
         self._shortfalls = program.columns((len(steps),), -self.weights, high=np.inf)
         """How far each step's score is below its own bound."""

@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 
 from core.model.answer import PROOF_TOLERANCE
-from core.schedule import dynamic, lagrangian
+from core.schedule import dynamic, enumerated, lagrangian, outer
 from core.schedule.commitments import enumerate_commitments, likely_commitments
 from core.schedule.enumerated import FEW_COMMITMENTS, NEAR_ENOUGH, EnumeratedWindow
 from core.schedule.greedy import greedy
 from core.schedule.outer import OuterWindow
+from core.schedule.paths import PathSearch
 from core.schedule.periods import Periods
 from core.schedule.program import SolverError
 from core.schedule.switching import Commitment, Switching, UnitStates
@@ -31,15 +32,15 @@ _OUTER_NEAR_ENOUGH, _MOST_WITHIN_WINDOWS = 1.5e-3, 1e-2
 # With minimum times of more steps than this, dynamic programming is quicker than the windows, and goes first.
 _LONG_MINIMUM = 48
 
-_SEARCH_SHARE = (0.2, 0.95)
+_PATHS_SHARE, _SEARCH_SHARE = (0.1, 0.6), (0.6, 0.95)
 
 
-def window_shapes(switching: Switching, enumerated: bool) -> list[tuple[int, int]]:
+def window_shapes(switching: Switching, is_enumerated: bool) -> list[tuple[int, int]]:
     """For each pass: the steps in a window, and how many of them the next window does again."""
     units = len(switching.up)
-    usual = _ENUMERATED_STEPS if enumerated else max(_OUTER_UNIT_STEPS // units, 24)
+    usual = _ENUMERATED_STEPS if is_enumerated else max(_OUTER_UNIT_STEPS // units, 24)
     overlap = min(max(usual // 8, 2 * switching.longest), usual)
-    longest = (_MOST_ENUMERATED_UNIT_STEPS if enumerated else _MOST_OUTER_UNIT_STEPS) // units
+    longest = (_MOST_ENUMERATED_UNIT_STEPS if is_enumerated else _MOST_OUTER_UNIT_STEPS) // units
     long_overlap = min(max(longest // 8, 2 * switching.longest), longest // 3)
     return [(max(usual, 3 * overlap), overlap), (longest, long_overlap)]
 
@@ -92,10 +93,12 @@ class Planner:
         """
         if not self.steps:
             return
-        self._offer(self._greedy_schedule(step_optima))
         if not self.switching.early_switches(step_optima):
             self._offer(step_optima)
-        if self._best.on is not None and self._best.gap <= good_enough:
+        if self.steps < self.periods.series.steps:
+            self._offer(self._greedy_schedule(step_optima))
+        elif self._search_paths(step_optima, good_enough):
+            self.windows = 1
             self._return_to_guide()
             return
         try:
@@ -109,6 +112,35 @@ class Planner:
             self.solver_error = error
             self._offer(self.on[: self.reached])
         self._return_to_guide()
+
+    def _search_paths(self, step_optima: Commitment, good_enough: float) -> bool:
+        """The quick methods, which need no HiGHS. Says whether they leave a gap that is near enough."""
+        progress, (low, high), size = self.periods.progress, _PATHS_SHARE, self.on.size
+        search = PathSearch(
+            self.periods, self.switching, lambda share, note: progress.report(low + (high - low) * share, note)
+        )
+        if self._commitments is None:
+            near_enough = max(good_enough, outer.target_gap(size))
+        else:
+            near_enough = max(good_enough, enumerated.branching_gap(size, len(self._commitments)), PROOF_TOLERANCE)
+
+        def is_near_enough() -> bool:
+            if search.on is not None:
+                self._offer(search.on)
+            self._best.tighten(search.bound)
+            return self._best.gap <= near_enough
+
+        if self._best.gap <= max(good_enough, 0.0):
+            return True
+        if self._commitments is not None:
+            search.search_all(self._commitments)
+            if is_near_enough():
+                return True
+        self._offer(self._greedy_schedule(step_optima))
+        if self._commitments is None and self._best.on is not None and self._best.gap > good_enough:
+            search.bound_by_counts()
+            search.improve(self._best.on)
+        return is_near_enough()
 
     def _offer(self, on: Commitment) -> None:
         """Keep a lawful schedule, or the first steps of one, if it is the best or the furthest so far."""
@@ -131,7 +163,7 @@ class Planner:
         before, parts = self.switching.initial, []
         for first in range(0, self.steps, length):
             steps = range(first, min(first + length, self.steps))
-            periods.progress.report(_SEARCH_SHARE[0] * (1 + first / self.steps) / 2, "Making a first schedule")
+            periods.progress.report(periods.progress.share, "Making a first schedule")
             # Each step's own optimum is known already, so following it is the quickest way to the end.
             guide = step_optima if periods.progress.cancelled else step_optima[:0]
             parts.append(greedy(periods, self.switching, steps, before, guide))

@@ -1,11 +1,13 @@
 import pytest
 
-from core.schedule import commitments, dynamic
+from core.schedule import commitments, dynamic, paths
 
 
 @pytest.fixture(params=["enumerated", "outer"])
 def method(request, monkeypatch):
     """Each kind of window. Small plants stand in for those that are too large for any other method."""
+    for quick_method in ("search_all", "bound_by_counts", "improve"):
+        monkeypatch.setattr(paths.PathSearch, quick_method, lambda *_: None)
     monkeypatch.setattr(dynamic, "is_small", lambda *_: False)
     if request.param == "outer":
         monkeypatch.setattr(commitments, "MOST_ENUMERATED", 0)

@@ -111,8 +111,8 @@ def test_every_point_is_what_dispatch_gives(varied, inputs):
 
 
 def test_a_point_whose_proof_was_cut_short_says_so(monkeypatch):
-    real = ExactSolver.solve
-    monkeypatch.setattr(ExactSolver, "solve", lambda *given: real(*given)._replace(status="feasible", bound=200.0))
+    real, cut_short = ExactSolver.solve_many, {"status": "feasible", "bound": 200.0}
+    monkeypatch.setattr(ExactSolver, "solve_many", lambda *given: [each._replace(**cut_short) for each in real(*given)])
     sweep = swept({"release": [10_000]})
     assert sweep.unproven[0] and np.isnan(sweep.points.marginal[0])
     assert sweep.points.gap[0] == pytest.approx(1 - most_power(10_000) / 200)
@@ -120,12 +120,13 @@ def test_a_point_whose_proof_was_cut_short_says_so(monkeypatch):
 
 def test_an_unlawful_answer_is_withheld(monkeypatch):
     def into_a_zone(*given):
-        optimum = real(*given)
-        optimum.dispatch.flows[:] = [3000, 2500, 0, 4500]
-        return optimum
+        optima = real(*given)
+        for optimum in optima:
+            optimum.dispatch.flows[:] = [3000, 2500, 0, 4500]
+        return optima
 
-    real = ExactSolver.solve
-    monkeypatch.setattr(ExactSolver, "solve", into_a_zone)
+    real = ExactSolver.solve_many
+    monkeypatch.setattr(ExactSolver, "solve_many", into_a_zone)
     sweep = swept({"release": [10_000]})
     assert sweep.points.status[0] == NOT_FOUND and np.isnan(sweep.points.net_mw[0])
 

@@ -12,6 +12,7 @@ BENCHMARKS = (
     "experiments",
     "sweep",
     "schedule",
+    "long_schedules",
     "plans",
     "outage_timing",
     "records",

@@ -1,4 +1,4 @@
-"""Commitment over the whole series, by a rolling horizon: one window if it is short, else overlapping ones.
+"""Commitment over the whole series. Where `paths` leaves a gap, a rolling horizon closes it, in overlapping windows.
 
 A window begins with the units' states that the last one left, and ends with their value-to-go. Its relaxation gives
 the Lagrange multipliers for its steps, and together these give one bound for the series. If the gap is still wide,

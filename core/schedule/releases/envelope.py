@@ -28,7 +28,7 @@ from core.physics.heads import turns_of
 from core.physics.intervals import FLOW_PARTS, Interval, head_sensitivity
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, HeadTables
-from core.schedule.commitments import water_prices
+from core.schedule.commitments import merged, sizes_of, water_prices
 from core.schedule.losses import outline_with_losses, priced_losses
 from core.schedule.outline import Outline, linear_limits, outline_of
 from core.schedule.releases.problem import Problem
@@ -42,8 +42,6 @@ _MOST_INTERVALS = 600
 _HEAD_RESOLUTION = 4e-4
 _COARSE_INTERVALS = 12
 _FLOW_PARTS = 16
-# More than any two units differ in the logarithm of their size.
-_APART = 100.0
 _ROUNDING = 1e-7
 
 
@@ -99,15 +97,9 @@ def classes_of(problem: Problem, most: int = _MOST_CLASSES) -> Classes:
     Units on different penstocks are joined last, since a class then no longer says how water is spread between those.
     """
     scenario, head = problem.scenario, problem.pool(0.0) - problem.tailwater(0.0)
-    sizes = np.log(enclose(problem.arrays, *[max(head, 0.0)] * 2).least_full_flow + 1e-9)
-    free = (
-        group for group in problem.groups if scenario.state_of(problem.plant.unit_names[group[0]]).code == AVAILABLE
-    )
-    sizes += _APART * np.unique(problem.feeds, axis=1, return_inverse=True)[1].ravel()
-    clusters = sorted(free, key=lambda members: sizes[members[0]])
-    while math.prod(len(members) + 1 for members in clusters) > min(most, _MOST_CLASSES) and len(clusters) > 1:
-        at = int(np.argmin([np.ptp(sizes[np.append(*pair)]) for pair in pairwise(clusters)]))
-        clusters[at : at + 2] = [np.append(clusters[at], clusters[at + 1])]
+    names = problem.plant.unit_names
+    free = [group for group in problem.groups if scenario.state_of(names[group[0]]).code == AVAILABLE]
+    clusters = merged(free, sizes_of(problem.plant, head), min(most, _MOST_CLASSES))
 
     def counts(most_units: list[int]) -> Ints:
         return np.array(list(product(*(range(units + 1) for units in most_units))), np.int64)

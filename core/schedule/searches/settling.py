@@ -1,6 +1,7 @@
 """From a search's best genes to a plan: units committed for its releases, and every step set and audited."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -30,10 +31,13 @@ class _WithPumps(Periods):
         self._free_steps, self._pumps = course.periods, course.pumping.sum(axis=1) > 0
         super().__init__(course.periods.scenario, course.periods.series, course.periods.progress)
 
-    def answer(self, step: int, held: Ints) -> Priced:
+    def answer(self, step: int, held: Ints | Commitment) -> Priced:
         if not self._pumps[step]:
             return self._free_steps.answer(step, held)
         return Priced(-math.inf) if (held == 1).any() else self._free_steps.answer(step, 0 * held)
+
+    def answers(self, steps: Iterable[int], held: Ints | Commitment) -> list[Priced]:
+        return list(map(self.answer, steps, held))
 
     def exact_bound(self, step: int, on: Commitment) -> tuple[float, bool]:
         return (-math.inf, False) if self._pumps[step] and on.any() else super().exact_bound(step, on)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from core.warming.background import warm_in_background
 from dashboard.access import admit
 from dashboard.access.cookies import send_cookies
 from dashboard.library.notices import notices_shown
@@ -30,3 +31,4 @@ with notices_shown(), errors_shown():
     page.run()
 note_drawn()
 hold_inputs()
+warm_in_background()

@@ -14,6 +14,7 @@ from tailrace.commands.schedule import schedule
 from tailrace.commands.serve import serve
 from tailrace.commands.solve import solve
 from tailrace.commands.sweep import sweep
+from tailrace.commands.warm import warm
 from tailrace.shadowing import search_shadowing_folders_last
 
 BAD_INPUT = 2
@@ -38,6 +39,7 @@ app.command()(experiment)
 app.command()(plant)
 app.command()(export)
 app.command("import")(import_)
+app.command()(warm)
 
 
 def main() -> None:

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
@@ -10,6 +12,8 @@ settings.register_profile("thorough", settings.get_profile("seeded"), derandomiz
 settings.load_profile("seeded")
 # Hypothesis also draws on the constants of whichever modules happen to be loaded, which no seed fixes.
 providers._get_local_constants = lambda: providers._local_constants
+# Every page under test would start a compiler of its own.
+os.environ["TAILRACE_NO_WARM"] = "1"
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from subprocess import DEVNULL, Popen
 
 from core.evolution.de import DESettings
@@ -15,6 +14,7 @@ from core.evolution.search import load_kernels, prepare
 from core.evolution.teaching import Landscape, teaching_problem
 from core.exact.compiling import compile_tree, sample_question, tree_awaits_caching
 from core.jit.machine import core_count, memory_limit
+from core.jit.processes import start_module
 from core.jit.watch import counted_as_compiling
 
 _MEMORY_FOR_THREE = 2**30
@@ -34,12 +34,11 @@ _SHARES = {"exact": compile_tree, "search": _compile_search}
 @cache
 def compile_ahead() -> list[Popen[bytes]]:
     """Start the other processes, if there is work, a core and memory for them. What they leave, a solve compiles."""
-    paths = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    env, others = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}, []
+    others = []
     worthwhile = core_count() > 1 and tree_awaits_caching() and memory_limit() >= _MEMORY_FOR_THREE
     with suppress(OSError):
         for share in _SHARES if worthwhile else ():
-            others.append(Popen([sys.executable, "-P", "-m", __name__, share], env=env, stdout=DEVNULL, stderr=DEVNULL))
+            others.append(start_module(__name__, share, stdout=DEVNULL, stderr=DEVNULL))
     return others
 
 

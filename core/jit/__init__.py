@@ -3,3 +3,6 @@
 Two things here are unsafe, and nothing checks their use: calls by raw address (`linking`), and the promise that arrays
 do not overlap (`vectors`). Each module states its hazard.
 """
+
+# Whatever can compile is watched.
+from core.jit import watch as watch

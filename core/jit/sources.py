@@ -22,6 +22,10 @@ def _source(module: str) -> tuple[bytes, frozenset[str]]:
     return hashlib.sha256(text).digest(), frozenset(name for name in imported if name.islower())
 
 
+def every_module() -> list[str]:
+    return [".".join(path.relative_to(_ROOT).with_suffix("").parts) for path in (_ROOT / "core").rglob("*.py")]
+
+
 @cache
 def fingerprint(*modules: str) -> str:
     """Changes whenever one of these `core` modules does, or any that they import, however indirectly."""

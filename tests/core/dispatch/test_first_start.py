@@ -35,5 +35,5 @@ def test_other_compilers_start_only_with_memory_to_spare(memory, others, monkeyp
     monkeypatch.setattr(first_start, "memory_limit", lambda: memory)
     monkeypatch.setattr(first_start, "core_count", lambda: 8)
     monkeypatch.setattr(first_start, "tree_awaits_caching", lambda: True)
-    monkeypatch.setattr(first_start, "Popen", lambda command, **_: command)
+    monkeypatch.setattr(first_start, "start_module", lambda *command, **_: command)
     assert len(first_start.compile_ahead.__wrapped__()) == others

@@ -26,13 +26,16 @@ def package(tmp_path):
     return tmp_path
 
 
-def answer_and_compiles(package):
+def run(package, code):
     homes = dict.fromkeys(["XDG_CACHE_HOME", "HOME"], str(package / "cache"))
     env = os.environ | homes | {"NUMBA_CACHE_DIR": "", "NUMBA_DISABLE_JIT": "0", "PYTHONDONTWRITEBYTECODE": "1"}
-    done = subprocess.run(
-        [sys.executable, "-c", CALL], cwd=package, env=env, capture_output=True, text=True, check=True
+    return subprocess.run(
+        [sys.executable, "-c", code], cwd=package, env=env, capture_output=True, text=True, check=True
     )
-    return tuple(map(int, done.stdout.split()))
+
+
+def answer_and_compiles(package, code=CALL):
+    return tuple(map(int, run(package, code).stdout.split()))
 
 
 def test_a_kernel_compiles_once_and_again_when_its_sources_or_its_cache_change(package):
@@ -51,3 +54,28 @@ def test_a_kernel_runs_when_no_folder_can_be_written(package):
     (package / "core" / "jit" / "__pycache__").touch()
     (package / "cache").touch()
     assert answer_and_compiles(package) == (1, 1)
+
+
+def test_a_folder_that_cannot_be_written_is_read_if_it_was_warmed_from_this_source(package):
+    mark = "from core.jit.cache import cache_folder, mark_warm; mark_warm(cache_folder())"
+    # No permission stops root, so the probe itself is made to fail.
+    read_only = f"import tempfile; tempfile.TemporaryFile = lambda dir: open(dir); {CALL}"
+    assert answer_and_compiles(package) == (1, 1)
+    assert answer_and_compiles(package, read_only) == (1, 1)
+    assert answer_and_compiles(package, f"{mark}; {CALL}") == (1, 0)
+    assert answer_and_compiles(package, read_only) == (1, 0)
+    (package / "core" / "another.py").write_text("# An upgrade.")
+    assert answer_and_compiles(package, read_only) == (1, 1)
+
+
+def test_a_compile_is_announced_once_and_only_to_a_terminal(package):
+    (package / "core" / "more.py").write_text(OUTER)
+    terminal = "import sys; sys.stderr.isatty = lambda: True"
+    both = f"{terminal}; from core.more import answer; answer(); {CALL}"
+    compiling, loading = run(package, both), run(package, both)
+    assert (compiling.stdout, compiling.stderr.count("Compiling")) == ("1 1\n", 1)
+    assert (loading.stdout, loading.stderr) == ("1 0\n", "")
+    (package / "core" / "steps.py").write_text(INNER.format(2))
+    piped = run(package, CALL)
+    assert (piped.stdout, piped.stderr) == ("2 1\n", "")
+    assert not run(package, f"{terminal}; import core.jit, numba; numba.njit(lambda: 1)()").stderr

@@ -1,0 +1,1 @@
+"""Compiling every kernel before it is needed, by solving tiny cases in other processes."""

@@ -45,14 +45,18 @@ class Fleet:
         held = [FREE] * len(rules.states) if commitment is None else commitment.tolist()
         ordered, first_identical = set(rules.order.tolist()), dict[tuple[float, ...], int]()
         columns = (self.arrays.units[:, TWIN], rules.states, rules.leak_shares, rules.draws)
-        self.roles: list[tuple[float, ...]] = []
-        """For each unit, all that the rules and the commitment say of it."""
         rows, waterways = [], _waterways_of(plant)
         for unit, (twin, state, leak, draw) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
             must, may = state == MUST_RUN or held[unit] == ON, may_run(state) and held[unit] != OFF
-            self.roles.append(role := (state, leak, draw, must, may, unit if unit in ordered else FREE))
-            rows.append((first_identical.setdefault((twin, *role), unit), must, may, waterways[unit]))
+            first = unit if unit in ordered else first_identical.setdefault((twin, state, leak, draw, must, may), unit)
+            rows.append((first, must, may, waterways[unit]))
         self.units: Any = np.array(rows, FleetUnit.dtype)
+
+    def role_of(self, unit: int) -> tuple[float, ...]:
+        """All that the rules and the commitment say of a unit."""
+        rules, held = self.rules, self.units[unit]
+        place = unit if unit in rules.order else FREE
+        return rules.states[unit], rules.leak_shares[unit], rules.draws[unit], held.must_run, held.may_run, place
 
     def under(self, limits: Records[Limit]) -> Self:
         """With other limits, which tell no units apart."""

@@ -8,7 +8,7 @@ import numpy as np
 from core.exact.effort import FULL_ACCURACY, Accuracy, Effort
 from core.exact.fleet import FREE, OFF, ON, Fleet
 from core.exact.heap import OpenNode
-from core.exact.layout import UNIT_ROOM, Arc, Curves, Mode
+from core.exact.layout import Arc, Curves, Mode
 from core.exact.loss_terms import COLUMNS, LossTerms, add_loss_terms
 from core.exact.query import Found, Query
 from core.exact.setup import set_up
@@ -25,11 +25,21 @@ _NODES_PER_NEIGHBOURHOOD = 3 * _NODES_BETWEEN_PAUSES
 _UNITS_SET_FREE = 12
 _MOST_TREE_BYTES = 2**28
 
+_spare_workspaces: list[Records[Workspace]] = []
+"""One takes a megabyte. Freeing it after every solve would have the system take its pages back and clear them anew."""
+
 
 class HeadResult(NamedTuple):
     best: Found | None
     bound: float
     """On what is maximised; -inf if no dispatch exists."""
+
+
+def _workspace() -> Records[Workspace]:
+    try:
+        return _spare_workspaces.pop()
+    except IndexError:
+        return Workspace.array(1)
 
 
 def _term_count(terms: LossTerms | None) -> int:
@@ -53,7 +63,7 @@ def tree_for(curves: Curves, units: int, splits: int) -> Tree:
 def _laid_out(
     fleet: Fleet, tables: HeadTables, query: Query, terms: LossTerms | None = None
 ) -> tuple[Records[Workspace], Curves]:
-    workspaces, curves = Workspace.array(1), curves_for(tables, len(fleet.units) + _term_count(terms))
+    workspaces, curves = _workspace(), curves_for(tables, len(fleet.units) + _term_count(terms))
     if terms is not None:
         pieces = np.zeros((len(tables.pieces) + _term_count(terms), max(tables.pieces.shape[1], COLUMNS)))
         pieces[: len(tables.pieces), : tables.pieces.shape[1]] = tables.pieces
@@ -64,10 +74,12 @@ def _laid_out(
     return workspaces, curves
 
 
-def _incumbent(workspaces: Records[Workspace], curves: Curves, units: int, tidy: bool) -> Found | None:
-    flows, positions = np.empty(UNIT_ROOM), np.empty(UNIT_ROOM)
+def _finish(workspaces: Records[Workspace], curves: Curves, units: int, tidy: bool) -> Found | None:
+    """The incumbent. The workspace is then given up."""
+    flows, positions = np.empty(units), np.empty(units)
     water, power = write_incumbent(workspaces, curves, tidy, flows, positions)
-    return None if math.isnan(water) else Found(flows[:units].copy(), positions[:units], water, power)
+    _spare_workspaces.append(workspaces)
+    return None if math.isnan(water) else Found(flows, positions, water, power)
 
 
 def _search_neighbourhood(
@@ -116,7 +128,7 @@ def solve_at_head(
             if tree.starts.nbytes + len(tree.nodes) * Node.dtype.itemsize > _MOST_TREE_BYTES / 2:
                 break
             tree = Tree(doubled(tree.nodes), doubled(tree.starts), doubled(tree.heap), tree.cells)
-    return HeadResult(_incumbent(workspaces, curves, len(fleet.units), accuracy.tidy), bound)
+    return HeadResult(_finish(workspaces, curves, len(fleet.units), accuracy.tidy), bound)
 
 
 def carry_over(
@@ -125,4 +137,4 @@ def carry_over(
     """A dispatch from another head, with each unit in its nearest band, adjusted until it is lawful here."""
     workspaces, curves = _laid_out(fleet, tables, query)
     adopt(workspaces, curves, found.flows, found.positions, hoped)
-    return _incumbent(workspaces, curves, len(found.flows), tidy)
+    return _finish(workspaces, curves, len(found.flows), tidy)

@@ -86,9 +86,11 @@ def _write_candidate_rows(
         flow = candidate.flow if mode.waterways >> constraint.waterway & 1 else 0.0
         total = constraint.per_water * flow + constraint.per_mw * candidate.power
         total += constraint.per_constant * mode.constant[constraint.quantity]
-        if term >= 0:
-            total += constraint.per_constant * problem.per_flow[term, constraint.quantity] * candidate.flow
         master.candidate_rows[group, row] = total * constraint.scale
+    for row in range(problem.constraint_count if term >= 0 else 0):
+        constraint = problem.constraints[row]
+        per_flow = constraint.per_constant * problem.per_flow[term, constraint.quantity]
+        master.candidate_rows[group, row] += per_flow * candidate.flow * constraint.scale
     for row in range(subproblem.row_count):
         counted = cell.counted >> row & 1
         master.candidate_rows[group, problem.constraint_count + row] = subproblem.count_rows[row].sign * counted
@@ -135,6 +137,8 @@ def start_basis(
 
 @inlined
 def _water_price(problem: Problem, master: Master, group: int, mode: Mode) -> float:
+    if not problem.penstock_count:
+        return master.water_price[WHOLE_PLANT]
     price = master.water_price[WHOLE_PLANT] if mode.waterways >> WHOLE_PLANT else 0.0
     for penstock in range(problem.penstock_count):
         price += (mode.waterways >> penstock & 1) * master.water_price[penstock]

@@ -87,7 +87,9 @@ def write_incumbent(
     power = 0.0
     for unit in range(problem.unit_count):
         mode, flow = curves.modes[best.mode[unit]], best.flow[unit]
-        flows[unit], positions[unit] = flow if mode.level else 0.0, position_of(mode, flow)
-        water += flow if problem.units[unit].group < problem.unit_groups else 0.0
+        # Those after the plant's own units are `loss_terms`, which take no water.
+        if unit < len(flows):
+            flows[unit], positions[unit] = flow if mode.level else 0.0, position_of(mode, flow)
+            water += flow
         power += power_at(curves, best.mode[unit], flow)
     return water, power

@@ -51,10 +51,8 @@ class Waterways:
     def _twins(self, fleet: Fleet, losses: list[float], parents: list[int]) -> list[int]:
         """Two have the same *shape* if their losses agree, and the shapes of all that hangs on them."""
         hanging: list[list[tuple[str, list[int]]]] = [[] for _ in parents]
-        for unit, (curves, role) in enumerate(
-            zip(fleet.arrays.units[:, :PENSTOCKS].tolist(), fleet.roles, strict=True)
-        ):
-            hanging[self.of_unit[unit]].append((repr((curves, role)), [unit]))
+        for unit, curves in enumerate(fleet.arrays.units[:, :PENSTOCKS].tolist()):
+            hanging[self.of_unit[unit]].append((repr([*curves, *map(float, fleet.role_of(unit))]), [unit]))
         shapes = {}
         for at in self.upwards[:-1].tolist():
             shapes[at] = repr((losses[at], [shape for shape, _ in sorted(hanging[at])]))

@@ -62,9 +62,9 @@ def losses_of(plant: PlantArrays, flows: Floats) -> Floats:
 
 
 @allocating
-def loading_of(plant: PlantArrays, flows: Floats) -> Loading:
-    """With its losses, from which its tables are made. `work_out` fills in the rest."""
-    units, losses = len(flows), losses_of(plant, flows)
+def loading_of(flows: Floats, losses: Floats) -> Loading:
+    """`work_out` fills in the rest."""
+    units = len(flows)
     return Loading(flows, losses, np.empty(units), np.empty(units), np.empty(units, np.int64), np.empty(QUANTITIES))
 
 
@@ -101,12 +101,13 @@ def head_at(operation: Operation, release: float) -> float:
 
 
 def penstock_results(plant: Plant, flows: Floats) -> tuple[PenstockResult, ...] | None:
-    """None for a plant that has none."""
+    if not plant.penstocks:
+        return None
     totals = zip(plant.penstocks, map(float, plant.penstock_flows(flows)), strict=True)
     rows = (
         PenstockResult(name=each.name, flow=flow, loss=penstock_loss(each.head_loss, flow)) for each, flow in totals
     )
-    return tuple(rows) or None
+    return tuple(rows)
 
 
 def bands_of(tables: HeadTables, unit: int) -> Floats:
@@ -193,7 +194,8 @@ class Outcome:
 def outcome_of(operation: Operation, dispatch: Dispatch, pool: float | None = None) -> Outcome:
     """At the operation's own pool, unless another is given."""
     arrays, rules = plant_arrays(operation.adjusted_plant), rules_of(operation)
-    loading = loading_of(arrays, np.ascontiguousarray(dispatch.flows, np.float64))
+    flows = np.ascontiguousarray(dispatch.flows, np.float64)
+    loading = loading_of(flows, losses_of(arrays, flows) if operation.plant.shares_head else np.zeros(len(flows)))
     head = float(gross_head(arrays, operation.pool if pool is None else pool, dispatch.release))
     tables = tabulate(arrays, head, loading.losses)
     work_out(arrays, rules, tables, head, loading)

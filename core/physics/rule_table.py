@@ -15,7 +15,7 @@ from core.model.conditions import RESERVE_KINDS, Conditions, Operation, Reserves
 from core.model.measures import POWER, measures
 from core.model.wording import counted, listing
 from core.physics.ratings import rated_powers
-from core.physics.rules import ROOM_DOWN, ROOM_UP, RUNNING, SPARE, STANDBY, Limit, Rules
+from core.physics.rules import AVAILABLE, ROOM_DOWN, ROOM_UP, RUNNING, SPARE, STANDBY, Limit, Rules
 
 Changes = dict[str, Any]
 """What to `replace` in an operation."""
@@ -209,19 +209,20 @@ def rules_of(operation: Operation) -> Rules:
     """The units' states and the rules in force, as arrays."""
     plant, in_force = operation.plant, rules_in_force(operation)
     (order,) = [rule.order for rule in in_force if rule.order] or [()]
-    states, leak_shares, draws = [], [], []
-    for unit, rating in zip(plant.units, rated_powers(plant), strict=True):
-        state = operation.state_of(unit.name)
-        condensing = state is State.CONDENSING
-        leaks = condensing or (state is State.AVAILABLE and operation.idle_leakage)
-        percent = operation.leakage_percent if unit.leakage_percent is None else unit.leakage_percent
-        states.append(state.code)
-        leak_shares.append(percent / 100 if leaks else 0.0)
-        draws.append(operation.condensing_percent / 100 * rating if condensing else 0.0)
+    states, (leak_shares, draws) = np.full(len(plant.units), AVAILABLE), np.zeros((2, len(plant.units)))
+    # Most units are available and do not leak, and are left as they are.
+    for name in plant.unit_names if operation.idle_leakage else operation.states:
+        index, state = plant.unit_names.index(name), operation.state_of(name)
+        own, condensing = plant.units[index].leakage_percent, state is State.CONDENSING
+        states[index] = state.code
+        if condensing or (state is State.AVAILABLE and operation.idle_leakage):
+            leak_shares[index] = (operation.leakage_percent if own is None else own) / 100
+        if condensing:
+            draws[index] = operation.condensing_percent / 100 * rated_powers(plant)[index]
     return Rules(
-        states=np.array(states, np.int64),
-        leak_shares=np.array(leak_shares),
-        draws=np.array(draws),
+        states=states,
+        leak_shares=leak_shares,
+        draws=draws,
         limits=np.array([inequality[:4] for inequality in inequalities_of(in_force)], Limit.dtype),
         order=np.array(order, np.int64),
         outlet_max=math.inf if plant.outlet_max is None else plant.outlet_max,

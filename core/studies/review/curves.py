@@ -19,7 +19,7 @@ from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
 from core.physics.audit import TOLERANCE, Fault, find_faults
 from core.physics.equations import feed_count, flow_limits, gross_head, shared_loss, unit_power
-from core.physics.outcome import NO_BAND, Loading, loading_of, work_out
+from core.physics.outcome import NO_BAND, Loading, loading_of, losses_of, work_out
 from core.physics.rules import Rules
 from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, HeadTables, empty_tables, fill_tables
 
@@ -159,7 +159,7 @@ def work_out_steps(plant: PlantArrays, rules: Rules, steps: Steps, found: Findin
     """Write each step's powers from its flows and release, and audit it. One without a release is passed over."""
     tables, scratch = empty_tables(plant)
     for step in range(len(steps.pools)):
-        release, loading = steps.releases[step], loading_of(plant, steps.flows[step])
+        release, loading = steps.releases[step], loading_of(steps.flows[step], losses_of(plant, steps.flows[step]))
         if math.isnan(release):
             continue
         head = found.heads[step] = gross_head(plant, steps.pools[step], release)

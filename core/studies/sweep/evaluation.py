@@ -6,7 +6,7 @@ from core.model.answer import Floats
 from core.physics.arrays import PlantArrays
 from core.physics.audit import TOLERANCE, Fault, find_faults
 from core.physics.equations import gross_head
-from core.physics.outcome import NO_BAND, Loading, loading_of, work_out
+from core.physics.outcome import NO_BAND, Loading, loading_of, losses_of, work_out
 from core.physics.rules import Rules
 from core.physics.tables import HIGH_FLOW, HIGHEST, LOW_FLOW, LOWEST, HeadTables, empty_tables, fill_tables
 from core.studies.sweep.results import (
@@ -45,7 +45,7 @@ def evaluate_points(
     for point in range(len(pools)):
         if points.status[point] > FEASIBLE:
             continue
-        release, loading = points.release[point], loading_of(plant, points.flows[point])
+        release, loading = points.release[point], loading_of(points.flows[point], losses_of(plant, points.flows[point]))
         head = points.head[point] = gross_head(plant, pools[point], release)
         fill_tables(plant, head, loading.losses, tables, scratch)
         work_out(plant, rules, tables, head, loading)

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from functools import partial
 from itertools import count
 
 from playwright.sync_api import sync_playwright
@@ -13,6 +14,7 @@ from core.model.varied import Input
 from core.studies.sweep.design import SweepAxis, SweepDesign
 from core.studies.sweep.runner import run_sweep
 from core.studies.sweep.stored import StoredSweep
+from core.studies.workers import Threads
 from dashboard.what_if.charts.map import MapCharts
 from tests.browser.driver import DESKTOP, App, Server
 
@@ -58,6 +60,17 @@ def _in_python() -> dict[str, Timings]:
     )
 
 
+def _threads() -> None:
+    """Above the pools at which a large release leaves no head, since explaining that is one thread's work."""
+    scenario = Scenario.parse({"plant": "problem-4", "elevation": 2008.19, "release": 10_000})
+    across, up = SweepAxis.stepped(Input.RELEASE, *RELEASES), SweepAxis.stepped(Input.ELEVATION, 1910.0, 2008.0, 2.0)
+    design = SweepDesign(scenario=scenario, across=across, up=up)
+    one, two = interleaved(
+        {f"{n}": partial(timed, partial(run_sweep, design, None, Threads(n))) for n in (1, 2)}, 21
+    ).values()
+    print(f"5,000 points that all work take {one} on one thread and {two} on two: {one.median / two.median:.2f} times.")
+
+
 def _in_chromium() -> dict[str, Timings]:
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -85,6 +98,7 @@ def _in_chromium() -> dict[str, Timings]:
 
 
 def main() -> None:
+    _threads()
     print_table("A 100 × 50 exact sweep of problem-4", ("step", "time"), (_in_python() | _in_chromium()).items())
 
 

@@ -1,17 +1,16 @@
 """The optimum from plain numbers, with no messages: the lean path for sweeps and schedules."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from core.exact.across_heads import FINE_GAP
 from core.exact.across_losses import search_for
-from core.exact.batch import Releases, pass_releases
 from core.exact.effort import ANY_DISPATCH, FULL_ACCURACY, Accuracy, Effort
 from core.exact.fleet import Fleet
 from core.exact.incumbent import RangeQuery
 from core.exact.one_head import HeadResult, solve_at_head
 from core.exact.query import LEAST_POWER, LEAST_WATER, MOST_POWER, Query
-from core.model.answer import PROOF_TOLERANCE, Dispatch, Floats, Ints, Status
+from core.model.answer import PROOF_TOLERANCE, Dispatch, Status
 from core.physics.heads import most_flow
 from core.physics.tables import NO_LOSSES, tabulate
 
@@ -25,8 +24,14 @@ class Optimum(NamedTuple):
     """What no dispatch can beat: MW for a release, flow for a load."""
 
 
+def is_proven(objective: Any, bound: Any) -> Any:
+    """Of numbers, or of arrays of them."""
+    gap = abs(bound - objective)
+    return (gap <= PROOF_TOLERANCE * abs(objective)) | (gap <= PROOF_TOLERANCE)
+
+
 def _status(objective: float, bound: float) -> Status:
-    return "optimal" if abs(bound - objective) <= PROOF_TOLERANCE * max(abs(objective), 1.0) else "feasible"
+    return "optimal" if is_proven(objective, bound) else "feasible"
 
 
 def _without_dispatch(bound: float, sign: float) -> Optimum:
@@ -65,24 +70,8 @@ def pass_release(
     found, bound = solve_at_release(question, release, accuracy, effort or Effort())
     if found is None:
         return _without_dispatch(bound, objective.power)
-    return _of_release(Dispatch(found.flows, release), found.power, bound, objective.power)
-
-
-def _of_release(dispatch: Dispatch, power: float, bound: float, sign: float) -> Optimum:
-    bound = sign * max(bound, sign * power) + 0.0
-    return Optimum(_status(power, bound), dispatch, power, bound)
-
-
-def pass_quickly(fleet: Fleet, asked: Releases, stop_flag: Ints) -> list[Optimum | None]:
-    """As `pass_release` would for each, but None for any that takes long. The plant's units share no head."""
-    flows, powers, bounds = pass_releases(fleet, asked, stop_flag)
-
-    def optimum(flows: Floats, release: float, power: float, bound: float, sign: float) -> Optimum | None:
-        if math.isnan(power):
-            return None if math.isnan(bound) else _without_dispatch(bound, sign)
-        return _of_release(Dispatch(flows, release), power, bound, sign)
-
-    return list(map(optimum, flows, asked.releases.tolist(), powers.tolist(), bounds.tolist(), asked.signs.tolist()))
+    bound = objective.power * max(bound, objective.power * found.power) + 0.0
+    return Optimum(_status(found.power, bound), Dispatch(found.flows, release), found.power, bound)
 
 
 def meet_load(

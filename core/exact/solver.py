@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.exact.batch import Releases
+from core.exact.batch import Releases, pass_releases
 from core.exact.compiling import warm_up
 from core.exact.diagnosis import Diagnosis, diagnose
 from core.exact.effort import Effort
 from core.exact.fleet import FREE, Fleet
 from core.exact.nearest import nearest_target
-from core.exact.optimum import Optimum, meet_load, pass_quickly, pass_release
+from core.exact.optima import Optima
+from core.exact.optimum import Optimum, meet_load, pass_release
 from core.exact.settings import ExactSettings
 from core.exact.workable import TARGETS_TRIED, workable_ranges
 from core.model.answer import Answer, Ints, StoppedBy
@@ -23,6 +24,7 @@ from core.physics.rules import Rules
 __all__ = [
     "TARGETS_TRIED",
     "ExactSolver",
+    "Optima",
     "Optimum",
     "diagnosis_of",
     "greatest_load",
@@ -62,21 +64,19 @@ class ExactSolver:
 
     def solve_many(
         self, pools: ArrayLike, targets: ArrayLike, commitments: Ints | None = None, *, least_power: ArrayLike = False
-    ) -> list[Optimum]:
+    ) -> Optima:
         """As `solve` would each. Where `solves_in_batches`, other threads run meanwhile. Cancel leaves `not_found`."""
         fleet, progress = self._fleet, self._progress or Progress()
         pools, targets, signs = np.array(np.broadcast_arrays(pools, targets, np.where(least_power, -1, 1)), np.float64)
         held = np.full((len(pools), len(fleet.units)), FREE) if commitments is None else commitments.astype(np.int64)
-        known: list[Optimum | None] = [None] * len(pools)
+        optima = Optima.not_found(*held.shape)
         if len(pools) and solves_in_batches(fleet.plant, load_mode=self._load_mode):
-            known = pass_quickly(fleet, Releases(pools, targets, signs, np.ascontiguousarray(held)), progress.stop_flag)
-
-        def singly(at: int) -> Optimum:
-            if progress.cancelled:
-                return Optimum("not_found")
-            return self.solve(float(pools[at]), float(targets[at]), held[at], least_power=signs[at] < 0)
-
-        return [optimum or singly(at) for at, optimum in enumerate(known)]
+            asked = Releases(pools, targets, signs, np.ascontiguousarray(held))
+            optima = Optima.of_batch(asked, pass_releases(fleet, asked, progress.stop_flag))
+        for row in np.flatnonzero(optima.are("not_found")).tolist():
+            if not progress.cancelled:
+                optima[row] = self.solve(float(pools[row]), float(targets[row]), held[row], least_power=signs[row] < 0)
+        return optima
 
 
 def solves_in_batches(plant: Plant, *, load_mode: bool) -> bool:

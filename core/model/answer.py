@@ -10,6 +10,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 Status = Literal["optimal", "feasible", "not_found", "infeasible"]
+STATUSES: tuple[Status, ...] = ("optimal", "feasible", "not_found", "infeasible")
+"""Their places are written into saved sweeps, so they never change."""
 StoppedBy = Literal["proof", "converged", "iterations", "time", "cancelled"]
 
 PROOF_TOLERANCE = 1e-4
@@ -56,3 +58,8 @@ def gap_to(optimum: float, objective: float, *, load_mode: bool) -> float:
     """How far an objective is behind the optimum, as a share of it. Never negative."""
     behind = objective - optimum if load_mode else optimum - objective
     return max(behind, 0.0) / max(abs(optimum), 1.0)
+
+
+def gaps_to(optima: Floats, objectives: Floats, *, load_mode: bool) -> Floats:
+    """`gap_to` for arrays."""
+    return np.maximum(objectives - optima if load_mode else optima - objectives, 0.0) / np.maximum(abs(optima), 1.0)

@@ -106,10 +106,14 @@ def step_losses(
     already_out, idle_is_out = scenario.out_of_service(series)[:, index], _idle_is_as_out(scenario, unit)
     loss, doubt = np.zeros((2, series.steps))
     unproven = np.zeros(series.steps, np.bool_)
+    # Solved together first, the steps are then only looked up.
+    for steps in with_it.in_lots(np.arange(series.steps)):
+        progress.report(steps[0] / series.steps)
+        matters = [not (idle_is_out and best.dispatch and not best.on[index]) for best in with_it.bests(steps)]
+        without.bests(steps[~already_out[steps] & matters])
     for step, weight in enumerate(with_it.weights.tolist()):
         if progress.cancelled:
             return None
-        progress.report(step / series.steps)
         before = with_it.best(step)
         if before.dispatch is None:
             raise InputError(f"No start can be ranked: even with {unit}, {step_name(with_it, step)} has no dispatch.")

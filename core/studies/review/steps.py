@@ -113,9 +113,7 @@ def _optima(batch: Batch, wanted: Mask, commitments: Ints | None, progress: Prog
     flows, solved, proven = np.zeros(batch.flows.shape), np.full(len(pools), np.nan), np.ones(len(pools), np.bool_)
     rows = np.flatnonzero(wanted)
     optima = solver.solve_many(pools[rows], releases[rows], None if commitments is None else commitments[rows])
-    for row, optimum in zip(rows.tolist(), optima, strict=True):
-        proven[row] = optimum.status in ("optimal", "infeasible")
-        if optimum.dispatch is not None:
-            flows[row], solved[row] = optimum.dispatch
+    flows[rows], solved[rows] = np.nan_to_num(optima.flows), optima.release
+    proven[rows] = optima.are("optimal", "infeasible")
     powers, found = worked_out(operation, pools, solved, flows)
     return np.where(found.faults > 0, np.nan, powers.sum(axis=1)), flows, proven

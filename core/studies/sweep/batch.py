@@ -9,8 +9,8 @@ import numpy as np
 from core.dispatch.scenario import Scenario
 from core.evolution.search import search
 from core.exact.settings import ExactSettings
-from core.exact.solver import ExactSolver, Optimum
-from core.model.answer import Answer, Ints, gap_to
+from core.exact.solver import ExactSolver
+from core.model.answer import STATUSES, Ints, gaps_to
 from core.model.plant import Plant
 from core.model.progress import Progress
 from core.model.varied import Input, target_of
@@ -20,8 +20,8 @@ from core.physics.rule_table import rules_of
 from core.physics.rules import Rules
 from core.studies.sweep.design import SweepDesign
 from core.studies.sweep.evaluation import evaluate_points
-from core.studies.sweep.marginal import marginals, objective_of
-from core.studies.sweep.results import FEASIBLE, STATUSES, SweepPoints
+from core.studies.sweep.marginal import marginals
+from core.studies.sweep.results import FEASIBLE, SweepPoints
 
 _ALWAYS_KNOWN = ("status", "proven")
 
@@ -54,12 +54,6 @@ def _exact_solver(scenario: Scenario, plant: Plant, rules: Rules, progress: Prog
     return ExactSolver(plant, rules, load_mode=scenario.load_mode, seconds=settings.time_limit, progress=progress)
 
 
-def _gain(better: Optimum, here: Optimum, *, load_mode: bool) -> float:
-    """NaN if the better one has no dispatch."""
-    change = objective_of(better, load_mode=load_mode) - objective_of(here, load_mode=load_mode)
-    return float(np.maximum(-change if load_mode else change, 0.0))
-
-
 @lru_cache(maxsize=8)
 def _without_zones(plant: Plant) -> Plant | None:
     """None if it has no zones anyway."""
@@ -69,37 +63,35 @@ def _without_zones(plant: Plant) -> Plant | None:
 
 
 def _solve_group(design: SweepDesign, points: Ints, progress: Progress) -> SweepPoints:
-    scenario, solver, is_line = design.scenario_at(int(points[0])), design.scenario.solver, design.is_line
+    scenario, solver = design.scenario_at(int(points[0])), design.scenario.solver
     plant, rules, load_mode = scenario.adjusted_plant, rules_of(scenario), scenario.load_mode
     exact, found = _exact_solver(scenario, plant, rules, progress), SweepPoints.blank(len(points), len(plant.units))
-    smooth = _without_zones(plant) if is_line else None
-    without_zones = smooth and _exact_solver(scenario, smooth, rules, progress)
     pools, targets = design.values_of(Input.ELEVATION, points), design.values_of(target_of(design.scenario), points)
-    references = [math.nan] * len(points)
-    optima = exact.solve_many(pools, targets)
-    for row, (point, optimum) in enumerate(zip(points.tolist(), optima, strict=True)):
-        if progress.cancelled:
-            return found
-        answer: Optimum | Answer = optimum
-        if not isinstance(solver, ExactSettings) and optimum.status != "infeasible":
-            answer = search(design.scenario_at(point), solver, progress)
-        found.status[row], found.proven[row] = STATUSES.index(answer.status), optimum.status == "optimal"
-        if answer.dispatch is not None:
-            found.flows[row], found.release[row] = answer.dispatch
-        if optimum.status == "optimal":
-            references[row] = objective_of(optimum, load_mode=load_mode)
-        elif optimum.bound is not None:
-            references[row] = optimum.bound
-    if is_line:
-        rows = np.flatnonzero(found.proven)
-        pools_and_targets, proven = (pools[rows], targets[rows]), [optima[row] for row in rows]
-        found.marginal[rows] = marginals(exact, *pools_and_targets, proven, load_mode=load_mode)
-        freed = without_zones.solve_many(*pools_and_targets) if without_zones else proven
-        found.zone_cost[rows] = [_gain(*pair, load_mode=load_mode) for pair in zip(freed, proven, strict=True)]
+    optima, sign = exact.solve_many(pools, targets), -1 if load_mode else 1
+    proven, best = optima.are("optimal"), optima.objective(load_mode=load_mode)
+    found.status[:], found.proven[:], found.flows[:], found.release[:] = (
+        optima.status,
+        proven,
+        optima.flows,
+        optima.release,
+    )
+    for row in np.flatnonzero(~optima.are("infeasible")):
+        if isinstance(solver, ExactSettings) or progress.cancelled:
+            break
+        answer = search(design.scenario_at(int(points[row])), solver, progress)
+        found.status[row] = STATUSES.index(answer.status)
+        found.flows[row], found.release[row] = answer.dispatch or (math.nan, math.nan)
+    if design.is_line:
+        found.marginal[:] = marginals(exact, pools, targets, optima, load_mode=load_mode)
+        freed = best[proven]
+        if smooth := _without_zones(plant):
+            without_zones = _exact_solver(scenario, smooth, rules, progress)
+            freed = without_zones.solve_many(pools[proven], targets[proven]).objective(load_mode=load_mode)
+        found.zone_cost[proven] = np.maximum(sign * (freed - best[proven]), 0.0)
     loads = targets if load_mode else targets * math.nan
     evaluate_points(plant_arrays(plant), rules, pools, loads, found, Fault.array(most_faults(rules)))
-    objectives = (found.release if load_mode else found.net_mw).tolist()
-    found.gap[:] = [gap_to(*pair, load_mode=load_mode) for pair in zip(references, objectives, strict=True)]
+    reached = found.release if load_mode else found.net_mw
+    found.gap[:] = gaps_to(np.where(proven, best, optima.bound), reached, load_mode=load_mode)
     for name, column in found._asdict().items():
         if name not in _ALWAYS_KNOWN:
             column[found.status > FEASIBLE] = math.nan

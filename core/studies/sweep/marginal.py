@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from core.exact.solver import ExactSolver, Optimum
+from core.exact.solver import ExactSolver, Optima
 from core.model.answer import Floats
 
 _STEP = 2e-4
@@ -21,32 +21,21 @@ _SAME_SLOPE = 0.05
 _SAME_LOADING = 20.0
 
 
-def objective_of(optimum: Optimum, *, load_mode: bool) -> float:
-    """NaN without a dispatch."""
-    if optimum.dispatch is None or optimum.net_mw is None:
-        return math.nan
-    return optimum.dispatch.release if load_mode else optimum.net_mw
-
-
-def marginals(solver: ExactSolver, pools: Floats, targets: Floats, optima: list[Optimum], *, load_mode: bool) -> Floats:
+def marginals(solver: ExactSolver, pools: Floats, targets: Floats, optima: Optima, *, load_mode: bool) -> Floats:
     """The optimum's slope just above each target; NaN where it has none.
 
     The optimum can jump, as when a unit starts. The height of a jump is no slope, so a step over which the
     loading changes counts only if the next step agrees with it.
     """
     steps, (slopes, last_slopes) = _STEP * np.maximum(targets, 1.0), np.full((2, len(targets)), math.nan)
-    unsettled = dict(enumerate(optima))
+    rows, before, goes_on = np.arange(len(targets)), optima, optima.are("optimal")
     for count in range(1, _MOST_STEPS + 1):
-        rows = list(unsettled)
-        for row, after in zip(rows, solver.solve_many(pools[rows], targets[rows] + count * steps[rows]), strict=True):
-            before = unsettled.pop(row)
-            if before.dispatch is None or after.dispatch is None or not before.status == after.status == "optimal":
-                continue
-            slope = (objective_of(after, load_mode=load_mode) - objective_of(before, load_mode=load_mode)) / steps[row]
-            moved = np.abs(after.dispatch.flows - before.dispatch.flows).sum()
-            release_step = _STEP * max(before.dispatch.release, 1.0)
-            if moved <= _SAME_LOADING * release_step or abs(slope - last_slopes[row]) <= _SAME_SLOPE * abs(slope):
-                slopes[row] = slope
-            else:
-                unsettled[row], last_slopes[row] = after, slope
+        rows = rows[goes_on]
+        after = solver.solve_many(pools[rows], targets[rows] + count * steps[rows])
+        slope = (after.objective(load_mode=load_mode) - before.objective(load_mode=load_mode)[goes_on]) / steps[rows]
+        moved = np.abs(after.flows - before.flows[goes_on]).sum(axis=1)
+        same_loading = moved <= _SAME_LOADING * _STEP * np.maximum(before.release[goes_on], 1.0)
+        settled = after.are("optimal") & (same_loading | (abs(slope - last_slopes[rows]) <= _SAME_SLOPE * abs(slope)))
+        slopes[rows[settled]], last_slopes[rows] = slope[settled], slope
+        before, goes_on = after, after.are("optimal") & ~settled
     return slopes

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.model.algorithms import Algorithm
-from core.model.answer import PROOF_TOLERANCE, Floats, Ints
+from core.model.answer import PROOF_TOLERANCE, STATUSES, Floats, Ints
 from core.model.coverage import coverage_warnings
 from core.model.curves import Points
 from core.model.measures import POWER_CONSTANT, Measure
@@ -16,8 +16,7 @@ from core.studies.sweep.design import OUT_STATES, SweepDesign
 Mask = NDArray[np.bool_]
 
 # These codes are written into saved sweeps, so they never change.
-STATUSES = ("optimal", "feasible", "not_found", "infeasible")
-OPTIMAL, FEASIBLE, NOT_FOUND, INFEASIBLE = range(4)
+OPTIMAL, FEASIBLE, NOT_FOUND, INFEASIBLE = range(len(STATUSES))
 INSIDE, AT_MINIMUM, AT_MAXIMUM, UNDER_ZONE, OVER_ZONE = range(5)
 """Where in its band a unit stands. One that is off is INSIDE."""
 

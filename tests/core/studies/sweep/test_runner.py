@@ -5,10 +5,11 @@ import pytest
 
 from core.dispatch.solve import solve
 from core.exact.solver import ExactSolver
+from core.model.answer import STATUSES
 from core.model.builtin import builtin_plant
 from core.model.progress import Progress
 from core.studies.cluster import Cluster
-from core.studies.sweep.results import INFEASIBLE, NOT_FOUND, OVER_ZONE, STATUSES
+from core.studies.sweep.results import FEASIBLE, INFEASIBLE, NOT_FOUND, OVER_ZONE
 from core.studies.sweep.runner import run_sweep
 from core.studies.workers import Threads
 from tests.core.studies.sweep.samples import FULL, LOW, C, design, head, most_power, swept
@@ -111,8 +112,13 @@ def test_every_point_is_what_dispatch_gives(varied, inputs):
 
 
 def test_a_point_whose_proof_was_cut_short_says_so(monkeypatch):
-    real, cut_short = ExactSolver.solve_many, {"status": "feasible", "bound": 200.0}
-    monkeypatch.setattr(ExactSolver, "solve_many", lambda *given: [each._replace(**cut_short) for each in real(*given)])
+    def cut_short(*given):
+        optima = real(*given)
+        optima.status[:], optima.bound[:] = FEASIBLE, 200.0
+        return optima
+
+    real = ExactSolver.solve_many
+    monkeypatch.setattr(ExactSolver, "solve_many", cut_short)
     sweep = swept({"release": [10_000]})
     assert sweep.unproven[0] and np.isnan(sweep.points.marginal[0])
     assert sweep.points.gap[0] == pytest.approx(1 - most_power(10_000) / 200)
@@ -121,8 +127,7 @@ def test_a_point_whose_proof_was_cut_short_says_so(monkeypatch):
 def test_an_unlawful_answer_is_withheld(monkeypatch):
     def into_a_zone(*given):
         optima = real(*given)
-        for optimum in optima:
-            optimum.dispatch.flows[:] = [3000, 2500, 0, 4500]
+        optima.flows[:] = [3000, 2500, 0, 4500]
         return optima
 
     real = ExactSolver.solve_many

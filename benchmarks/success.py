@@ -16,10 +16,9 @@ from core.evolution.search import METHODS, prepare
 from core.evolution.settings import SearchSettings
 from core.evolution.trials import run_trials
 from core.jit.machine import core_count
-from core.model.answer import PROOF_TOLERANCE, Floats
+from core.model.answer import PROOF_TOLERANCE, Floats, gaps_to
 from core.model.builtin import BUILTIN_PLANTS, builtin_plant
 from core.model.conditions import Conditions
-from core.studies.experiment.gaps import gaps_to
 
 SEEDS = range(1, 11)
 

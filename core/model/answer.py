@@ -60,6 +60,6 @@ def gap_to(optimum: float, objective: float, *, load_mode: bool) -> float:
     return max(behind, 0.0) / max(abs(optimum), 1.0)
 
 
-def gaps_to(optima: Floats, objectives: Floats, *, load_mode: bool) -> Floats:
+def gaps_to(optima: Floats | float, objectives: Floats, *, load_mode: bool) -> Floats:
     """`gap_to` for arrays."""
-    return np.maximum(objectives - optima if load_mode else optima - objectives, 0.0) / np.maximum(abs(optima), 1.0)
+    return np.maximum(objectives - optima if load_mode else optima - objectives, 0.0) / np.maximum(np.abs(optima), 1.0)

@@ -23,12 +23,6 @@ def significant_digits(values: Floats, digits: int) -> Floats:
     return np.where(values <= GAP_FLOOR, 0.0, np.round(values * scale) / scale)
 
 
-def gaps_to(reference: float, objectives: Floats, *, load_mode: bool) -> Floats:
-    """`gap_to`, for many objectives."""
-    behind = objectives - reference if load_mode else reference - objectives
-    return np.maximum(behind, 0.0) / max(abs(reference), 1.0)
-
-
 def milestones_among(owner: Ints, gaps: Floats, target: float) -> Ints:
     """Of the rows of some trials' falling gaps, those that pass a target, and each trial's first at its last gap."""
     rows = np.flatnonzero(~np.isnan(gaps))

@@ -8,10 +8,9 @@ import pandas as pd
 from core.evolution.search import prepare, run
 from core.evolution.settings import SearchSettings
 from core.files.escaping import escaped_formula
-from core.model.answer import Trace
+from core.model.answer import Trace, gaps_to
 from core.model.errors import InputError, quote
 from core.model.progress import Progress
-from core.studies.experiment.gaps import gaps_to
 from core.studies.experiment.plans import ArmScenario, PlanScenario
 from core.studies.experiment.results import ArmResult, Experiment, reference_of
 

@@ -8,11 +8,11 @@ from core.dispatch.scenario import Scenario
 from core.evolution.search import prepare
 from core.evolution.settings import SearchSettings
 from core.evolution.trials import Trials, run_trials
-from core.model.answer import Dispatch, Floats
+from core.model.answer import Dispatch, Floats, gaps_to
 from core.model.progress import Progress
 from core.physics.audit import broken_rules
 from core.physics.outcome import outcome_of
-from core.studies.experiment.gaps import gaps_to, milestones_among, significant_digits
+from core.studies.experiment.gaps import milestones_among, significant_digits
 from core.studies.experiment.plans import ArmScenario, PlanScenario
 
 _STORED_DIGITS = 6

@@ -22,14 +22,14 @@ from core.jit.compiled import inlined, inner, spliced
 from core.jit.linking import linked
 from core.jit.records import Records
 from core.model.answer import Floats, Ints
-from core.physics.loss_grid import MOST_MARGIN
+from core.physics.loss_grid import POWER_MARGIN
 from core.physics.rules import Limit, left_side, order_breaks, per_mw
 from core.physics.tables import HeadTables, table_power
 
 _PARTS = 256
 """Of the running units' highest flows. Power misses the optimum by about the share (loss / head) / _PARTS²."""
 # A limit stops the water this share short, to allow for the margins of the bands by which a member is scored.
-_MARGIN = 2 * MOST_MARGIN
+_MARGIN = 2 * POWER_MARGIN
 _LEAST_MULTIPLIER, _MOST_MULTIPLIER, _BISECTIONS = 1e-2, 1e4, 9
 _MOST_CUTS = 4
 _NO_LIMIT = -1

@@ -22,14 +22,14 @@ from core.model.conditions import Conditions
 from core.physics.arrays import TWIN
 from core.physics.equations import shared_loss, unit_power
 from core.physics.head_grid import load_heads
-from core.physics.loss_grid import MOST_MARGIN, loss_grid, padded, true_bands
+from core.physics.loss_grid import FLOW_MARGIN, loss_grid, padded, true_bands
 from core.physics.outcome import head_at
 
 _ROUNDS = 100
 # After so many rounds, repair starts from its last flows and not from the genes. That ends a swing between two bands.
 _ROUNDS_FROM_GENES = 8
 # Under `scale`, a unit on a minimum that moves with the loss must not be stopped by the grid's margin.
-_ON_FROM = 1 - 10 * MOST_MARGIN
+_ON_FROM = 1 - 2 * FLOW_MARGIN
 
 
 def penstock_problem(conditions: Conditions) -> Problem:

@@ -9,7 +9,7 @@ from core.jit.records import Records
 from core.model.answer import Floats, Ints
 from core.physics.arrays import PlantArrays
 from core.physics.equations import shared_loss, unit_power
-from core.physics.loss_grid import MOST_MARGIN
+from core.physics.loss_grid import FLOW_MARGIN
 from core.physics.outcome import nearest_band
 from core.physics.rules import QUANTITIES, Rules, unit_quantities
 from core.physics.tables import (
@@ -27,7 +27,7 @@ from core.physics.tables import (
 # Slopes are forward differences over this share of the head.
 _NUDGE = 1e-7
 # Unless repair moves a flow out of a rough zone, steps stay this share clear of one.
-_CLEARANCE = 10 * MOST_MARGIN
+_CLEARANCE = 2 * FLOW_MARGIN
 
 
 @kernel

@@ -13,7 +13,7 @@ from core.jit.linking import call, linked
 from core.model.answer import Floats
 from core.physics.arrays import PlantArrays
 from core.physics.equations import flow_limits, gross_head, shared_loss
-from core.physics.loss_grid import MOST_MARGIN
+from core.physics.loss_grid import POWER_MARGIN
 
 _ROUNDS = 4
 
@@ -61,7 +61,7 @@ def refine(
         head, value = gross_head(plant, pool, _release_of(plant, goal, flows, order.head[0])), values[member]
         error = _drift(plant, ways, flows, head, order.head[0])
         has_hope = value + error * abs(value) >= to_beat if value > 1e-10 * BROKEN else value >= 4 * error * BROKEN
-        values[member] = has_hope & (error > MOST_MARGIN)
+        values[member] = has_hope & (error > POWER_MARGIN)
     bred_at = order.head[0]
     for member in range(len(values)):
         for unit in range(len(flows)):
@@ -69,7 +69,7 @@ def refine(
         for rounds in range(_ROUNDS if values[member] else 0):
             release = _release_of(plant, goal, flows, order.head[0] if rounds else bred_at)
             head = gross_head(plant, pool, release)
-            if rounds and not _drift(plant, ways, flows, head, order.head[0]) > MOST_MARGIN:
+            if rounds and not _drift(plant, ways, flows, head, order.head[0]) > POWER_MARGIN:
                 break
             call(order.ranker, (plant, goal.rules, head, release, order, flows, to_edge))
             for unit in range(len(flows)):

@@ -5,7 +5,7 @@ between the grid's points. In a cell, with x the share of its span of heads and 
 
     a + b·x + c·y + d·x·y.
 
-That serves only where the curves are smooth. In a cell where a figure would move by more than MOST_MARGIN, or where a
+That serves only where the curves are smooth. In a cell where a figure would move by more than a trifle, or where a
 band appears or vanishes, a unit is tabulated at the very head and loss that are asked for.
 """
 
@@ -25,8 +25,9 @@ from core.physics.head_grid import INWARDS
 from core.physics.heads import turns_of
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, tabulate
 
-MOST_MARGIN = 2e-6
-"""The share by which a band's figure may be on the safe side of the true one."""
+FLOW_MARGIN, POWER_MARGIN = 1e-5, 2e-6
+"""The most, as a share, by which a band's flows and its powers are moved to the safe side."""
+_MOST_MARGINS = np.array([FLOW_MARGIN, FLOW_MARGIN, POWER_MARGIN, POWER_MARGIN])
 # A cell spans this share of the highest head each way, unless that would take too many.
 _CELL, _MOST_CELLS = 1e-3, 1024
 
@@ -116,7 +117,7 @@ def _unit_cells(table: Floats, counts: Ints) -> Floats:
     margin = 3 * error * (error > 1e-14 * abs(a))
     # A band of a single flow has no inside to move to.
     widths = np.min([table[where][..., HIGH_FLOW] - table[where][..., LOW_FLOW] for where in at.values()], axis=0)
-    smooth = (margin <= MOST_MARGIN * abs(a)).all(-1) & (margin[..., LOW_FLOW] + margin[..., HIGH_FLOW] <= widths)
+    smooth = (margin <= _MOST_MARGINS * abs(a)).all(-1) & (margin[..., LOW_FLOW] + margin[..., HIGH_FLOW] <= widths)
     steady = np.all([counts[where] == counts[at[0, 0]] for where in at.values()], axis=0)
     cells = np.stack([a + margin * INWARDS, b, c, d], axis=-1)
     cells[~(smooth.all(-1) & steady)] = np.nan

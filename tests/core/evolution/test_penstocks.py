@@ -14,7 +14,7 @@ from core.model.conditions import Conditions
 from core.physics.arrays import plant_arrays
 from core.physics.audit import broken_rules
 from core.physics.head_grid import INWARDS
-from core.physics.loss_grid import MOST_MARGIN, loss_grid
+from core.physics.loss_grid import FLOW_MARGIN, POWER_MARGIN, loss_grid
 from core.physics.outcome import bands_of, outcome_of
 from core.physics.tables import tabulate
 from tests.core.evolution.probes import settings
@@ -124,8 +124,8 @@ def test_the_loss_grid_allows_nearly_all_that_the_curves_do_and_no_more():
         interpolated.append(not np.isnan(read).any())
         if interpolated[-1]:
             inwards = (read / bands_of(tables, 0) - 1) * INWARDS
-            assert inwards.min() > -1e-11 and inwards.max() < 2 * MOST_MARGIN
-    assert np.mean(interpolated) > 0.5
+            assert inwards.min() > -1e-11 and (inwards < 2 * np.repeat([FLOW_MARGIN, POWER_MARGIN], 2)).all()
+    assert np.mean(interpolated) > 0.9
 
 
 @pytest.mark.parametrize("kind", KINDS)

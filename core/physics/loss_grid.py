@@ -25,7 +25,7 @@ from core.physics.head_grid import INWARDS
 from core.physics.heads import turns_of
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, tabulate
 
-FLOW_MARGIN, POWER_MARGIN = 1e-5, 2e-6
+FLOW_MARGIN, POWER_MARGIN = 2e-5, 2e-6
 """The most, as a share, by which a band's flows and its powers are moved to the safe side."""
 _MOST_MARGINS = np.array([FLOW_MARGIN, FLOW_MARGIN, POWER_MARGIN, POWER_MARGIN])
 # A cell spans this share of the highest head each way, unless that would take too many.

@@ -122,24 +122,28 @@ def test_a_flow_in_a_zone_earns_a_triangular_penalty_or_moves_to_the_nearer_edge
     assert moved.points[:, 1].tolist() == [4000, 4000, 4000, 5000, 5000] and not moved.penalty.any()
 
 
+def audited_members(rng, given, zones, repair):
+    """Hold random members against the audit, for a release and a load. Yields whether each is a load's, and lawful."""
+    for conditions in (given, *(planted_load(rng, given) or ())[:1]):
+        problem = prepare(conditions)
+        points = rng.uniform(*problem.box, (12, problem.genes)) * (rng.random((12, problem.genes)) < 0.7)
+        for point, fitness, penalty in zip(*repaired(problem, points, zones, repair), strict=True):
+            release = -fitness if conditions.load_mode else conditions.release
+            outcome = outcome_of(conditions, Dispatch(point[: problem.units], release))
+            faults = broken_rules(outcome, conditions.load)
+            # In load mode, limits that move with the head are kept with a margin.
+            assert not faults if penalty == 0 else faults or (conditions.load_mode and penalty < 1e-3)
+            assert conditions.load_mode or fitness == pytest.approx(outcome.net_mw, abs=1e-9)
+            yield conditions.load_mode, penalty == 0
+
+
 @each_repair
 @pytest.mark.parametrize("zones", ["penalty", "edge"])
 def test_on_random_plants_a_member_is_feasible_just_when_the_audit_passes_it(zones, repair):
     verdicts = []
     for seed in range(40):
         rng = np.random.default_rng(seed)
-        given = random_conditions(rng, int(rng.integers(1, 7)))
-        for conditions in (given, *(planted_load(rng, given) or ())[:1]):
-            problem = prepare(conditions)
-            points = rng.uniform(*problem.box, (12, problem.genes)) * (rng.random((12, problem.genes)) < 0.7)
-            for point, fitness, penalty in zip(*repaired(problem, points, zones, repair), strict=True):
-                release = -fitness if conditions.load_mode else conditions.release
-                outcome = outcome_of(conditions, Dispatch(point[: problem.units], release))
-                faults = broken_rules(outcome, conditions.load)
-                # In load mode, limits that move with the head are kept with a margin.
-                assert not faults if penalty == 0 else faults or (conditions.load_mode and penalty < 1e-3), seed
-                assert conditions.load_mode or fitness == pytest.approx(outcome.net_mw, abs=1e-9)
-                verdicts.append((conditions.load_mode, penalty == 0))
+        verdicts += audited_members(rng, random_conditions(rng, int(rng.integers(1, 7))), zones, repair)
     assert all(verdicts.count((mode, lawful)) > 50 for mode in (False, True) for lawful in (False, True))
 
 

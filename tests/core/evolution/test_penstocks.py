@@ -9,7 +9,6 @@ from benchmarks.generated import KINDS, on_random_penstocks, trials_of
 from core.evolution.memetic import MemeticSettings
 from core.evolution.search import METHODS, prepare, run
 from core.evolution.trials import run_trials
-from core.model.answer import Dispatch
 from core.model.conditions import Conditions
 from core.physics.arrays import plant_arrays
 from core.physics.audit import broken_rules
@@ -18,8 +17,8 @@ from core.physics.loss_grid import FLOW_MARGIN, POWER_MARGIN, loss_grid
 from core.physics.outcome import bands_of, outcome_of
 from core.physics.tables import tabulate
 from tests.core.evolution.probes import settings
-from tests.core.evolution.test_dispatch import each_repair, repaired
-from tests.core.exact.random_cases import planted_load, random_conditions
+from tests.core.evolution.test_dispatch import audited_members, each_repair, repaired
+from tests.core.exact.random_cases import random_conditions
 from tests.penstock_plants import SI, branching, level_plant, penstock
 
 MW = 0.9 * SI
@@ -100,16 +99,7 @@ def test_on_random_plants_a_member_is_feasible_just_when_the_audit_passes_it():
     for seed in range(32):
         rng, zones, repair = np.random.default_rng(seed), ("penalty", "edge")[seed % 2], ("fill", "scale")[seed // 16]
         given = on_random_penstocks(rng, random_conditions(rng, int(rng.integers(1, 7))))
-        for conditions in (given, *(planted_load(rng, given) or ())[:1]):
-            problem = prepare(conditions)
-            points = rng.uniform(*problem.box, (12, problem.genes)) * (rng.random((12, problem.genes)) < 0.7)
-            for point, fitness, penalty in zip(*repaired(problem, points, zones, repair), strict=True):
-                release = -fitness if conditions.load_mode else conditions.release
-                outcome = outcome_of(conditions, Dispatch(point[: problem.units], release))
-                faults = broken_rules(outcome, conditions.load)
-                assert not faults if penalty == 0 else faults or penalty < 1e-3, seed
-                assert conditions.load_mode or fitness == pytest.approx(outcome.net_mw, abs=1e-9)
-                verdicts.append((conditions.load_mode, penalty == 0))
+        verdicts += audited_members(rng, given, zones, repair)
     assert all(verdicts.count((mode, lawful)) > 30 for mode in (False, True) for lawful in (False, True))
 
 

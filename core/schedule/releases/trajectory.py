@@ -62,9 +62,9 @@ class Trajectory:
         return cls(release, np.append(0.0, np.cumsum(problem.inflow - release)), loads, running, 0 * running)
 
     def heads(self, problem: Problem) -> Floats:
-        """A row a step: the head that reaches each unit."""
+        """Of each step: the mean of those that reach the units."""
         gross = problem.pool((self.stored[:-1] + self.stored[1:]) / 2) - problem.tailwater(self.release)
-        return np.reshape(gross, (-1, 1)) - np.array([loads.losses(problem) for loads in self.loads])
+        return np.asarray(gross - np.mean([loads.losses(problem) for loads in self.loads], axis=1))
 
     def with_part(self, first: int, part: "Trajectory") -> "Trajectory":
         """A copy in which some steps, from `first`, are replaced."""

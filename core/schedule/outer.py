@@ -16,6 +16,7 @@ from itertools import pairwise
 import numpy as np
 
 from core.model.answer import PROOF_TOLERANCE, Floats, Ints
+from core.model.plant import Plant
 from core.physics.rules import MUST_RUN, Rules, may_run
 from core.schedule.losses import loss_corners
 from core.schedule.outline import Outline, linear_limits
@@ -26,17 +27,21 @@ from core.schedule.window import Incumbent, Multipliers, Window
 # Up to this many unit-steps a proof is cheap. Beyond, nearly identical units make the last hundredths cost minutes.
 _SMALL = 150
 _NEAR_ENOUGH = 9e-4
+# An enclosure of penstocks overrates commitments by a few hundredths of a percent, which no branching removes.
+_NEAR_ENOUGH_WITH_PENSTOCKS = 1.5e-3
 _INTEGRAL = 1e-6
 
 
-def target_gap(unit_steps: int) -> float:
-    return PROOF_TOLERANCE * 0.9 if unit_steps <= _SMALL else _NEAR_ENOUGH
+def target_gap(plant: Plant, unit_steps: int) -> float:
+    if unit_steps <= _SMALL:
+        return PROOF_TOLERANCE * 0.9
+    return _NEAR_ENOUGH_WITH_PENSTOCKS if plant.shares_head else _NEAR_ENOUGH
 
 
 class OuterWindow(Window):
     def _add_steps(self) -> None:
         periods, steps = self.periods, self.steps
-        self.target_gap = target_gap(self.on.size)
+        self.target_gap = target_gap(periods.scenario.plant, self.on.size)
         program, states = self.program, np.array([periods.service(step).rules.states for step in steps])
         self._shortfalls = program.columns((len(steps),), -self.weights, high=np.inf)
         """How far each step's score is below its own bound."""

@@ -120,7 +120,7 @@ class Planner:
             self.periods, self.switching, lambda share, note: progress.report(low + (high - low) * share, note)
         )
         if self._commitments is None:
-            near_enough = max(good_enough, outer.target_gap(size))
+            near_enough = max(good_enough, outer.target_gap(self.periods.scenario.plant, size))
         else:
             near_enough = max(good_enough, enumerated.branching_gap(size, len(self._commitments)), PROOF_TOLERANCE)
 

@@ -120,6 +120,13 @@ def test_a_plan_keeps_a_reserve_that_the_loss_takes_from():
     assert schedule.verdict.bound >= 110 * power(most)
 
 
+def test_a_searched_plan_spreads_its_water_and_is_valued_behind_the_loss():
+    keys = {"water": {"total_release": 400 * 0.0036}, "solver": {"algorithm": "de"}}
+    schedule = solved(level_plant(2, PAIRS[:1]), series_of(price=[50] * 4), **keys)
+    audit(schedule)
+    assert schedule.plan.totals.value == pytest.approx(4 * 50 * power(100), rel=1e-3)
+
+
 def test_pumping_takes_no_loss():
     plant = level_plant(2, PAIRS[:1], pump={"flow": 40, "power": 45})
     schedule = solved(plant, series_of(price=[10, 90]), water={"total_release": 0})

@@ -1,24 +1,30 @@
 """Interval bounds on the plant's curves: the least and most that each can be over a whole range of its inputs.
 
 Straight lines are bounded exactly, by their ends and corners. A polynomial f is bounded by its centred form
-(Moore, Interval Analysis, 1966): over a box with centre m and radii r,
+(Moore, Interval Analysis, 1966): over an interval with centre m and radius r,
 
-    f ∈ f(m) ± (|∇f(m)|·r + Σ |c| × what each term c·x^i·y^j can add beyond its tangent plane).
+    f ∈ f(m) ± (|f′(m)|·r + Σ |c| × what each term c·x^i can add beyond its tangent).
+
+An efficiency formula's terms can be large and nearly cancel, so it gets the Taylor form, f(m) ± Σ |f⁽ᵃ⁾(m) / a!|·rᵃ.
 """
 
 import math
 
+import numpy as np
+
 from core.jit.compiled import inlined, inner
 from core.model.answer import Floats
+from core.model.limits import MAX_EXPONENT
 from core.physics.arrays import EFFICIENCY, POLYNOMIAL, TERMS, PlantArrays
 from core.physics.equations import line_through, net_head, next_point, unit_constants
 
 Interval = tuple[float, float]
 
 FLOW_PARTS = 8
-"""The centred form's excess falls with the square of a box's size, so a unit's whole range is taken in parts."""
+"""The Taylor form's excess falls with the square of a box's size, so a unit's whole range is taken in parts."""
 # Covers the rounding of a polynomial's term, as a share of it.
 _ROUNDING = 1e-14
+_BINOMIALS = np.array([[math.comb(n, k) for k in range(MAX_EXPONENT + 1)] for n in range(MAX_EXPONENT + 1)], np.float64)
 
 
 @inlined
@@ -27,15 +33,12 @@ def _widened(interval: Interval, value: float) -> Interval:
 
 
 @inner
-def _term(i: int, j: int, xs: Interval, ys: Interval) -> tuple[float, float, float, float]:
-    """Of x^i·y^j on a box: its value at the centre, its tangent's rise over each radius, and the most that is left."""
-    x, y, x_radius, y_radius = (xs[0] + xs[1]) / 2, (ys[0] + ys[1]) / 2, (xs[1] - xs[0]) / 2, (ys[1] - ys[0]) / 2
-    value = x**i * y**j
-    along_x = i * x ** max(i - 1, 0) * y**j * x_radius
-    along_y = j * x**i * y ** max(j - 1, 0) * y_radius
-    # With x and y never negative, all of the term's Taylor coefficients are positive: the far corner is the worst.
-    rest = max(xs[1] ** i * ys[1] ** j - value - along_x - along_y, 0.0) if i + j > 1 else 0.0
-    return value, along_x, along_y, rest
+def _term(i: int, xs: Interval) -> tuple[float, float, float]:
+    """Of x^i on an interval: its value at the centre, its tangent's rise over the radius, and the most that is left."""
+    x, radius = (xs[0] + xs[1]) / 2, (xs[1] - xs[0]) / 2
+    value, rise = x**i, i * x ** max(i - 1, 0) * radius
+    # With x never negative, all of the term's Taylor coefficients are positive: the far end is the worst.
+    return value, rise, max(xs[1] ** i - value - rise, 0.0) if i > 1 else 0.0
 
 
 @inner
@@ -44,10 +47,10 @@ def curve_range(numbers: Floats, record: int, xs: Interval) -> Interval:
     if numbers[record] == POLYNOMIAL:
         centre = rise = rest = 0.0
         for degree in range(int(numbers[record + 1])):
-            coefficient, term = numbers[record + 2 + degree], _term(degree, 0, xs, (0.0, 0.0))
+            coefficient, term = numbers[record + 2 + degree], _term(degree, xs)
             centre += coefficient * term[0]
             rise += coefficient * term[1]
-            rest += abs(coefficient) * (term[3] + (_ROUNDING * term[0] if degree else 0.0))
+            rest += abs(coefficient) * (term[2] + (_ROUNDING * term[0] if degree else 0.0))
         return centre - abs(rise) - rest, centre + abs(rise) + rest
     x, bounds = xs[0], (math.inf, -math.inf)
     while True:
@@ -64,6 +67,27 @@ def _net_heads(flows: Interval, heads: Interval, head_loss: float) -> Interval:
 
 
 @inner
+def _taylor_range(numbers: Floats, record: int, flows: Interval, net_heads: Interval) -> Interval:
+    """Of Σ (j + 1)·c·q^i·h^j. Each Taylor coefficient is summed before its size is taken, so terms may cancel."""
+    terms, most_i, most_j = range(record + 2, record + 2 + 3 * int(numbers[record + 1]), 3), 0, 0
+    for at in terms:
+        most_i, most_j = max(most_i, int(numbers[at + 1])), max(most_j, int(numbers[at + 2]))
+    q, h, centre, radius = (flows[0] + flows[1]) / 2, (net_heads[0] + net_heads[1]) / 2, 0.0, 0.0
+    for a in range(most_i + 1):
+        for b in range(most_j + 1):
+            coefficient = size = 0.0
+            for at in terms:
+                i, j = int(numbers[at + 1]), int(numbers[at + 2])
+                if i >= a and j >= b:
+                    term = (j + 1) * numbers[at] * _BINOMIALS[i, a] * _BINOMIALS[j, b] * q ** (i - a) * h ** (j - b)
+                    coefficient, size = coefficient + term, size + abs(term)
+            if a + b == 0:
+                centre, coefficient = coefficient, 0.0
+            radius += (abs(coefficient) + _ROUNDING * size) * (flows[1] - q) ** a * (net_heads[1] - h) ** b
+    return centre - radius, centre + radius
+
+
+@inner
 def _formula_gain(
     numbers: Floats, record: int, flows: Interval, heads: Interval, head_loss: float, parts: int
 ) -> Interval:
@@ -71,17 +95,8 @@ def _formula_gain(
     bounds, width = (math.inf, -math.inf), (flows[1] - flows[0]) / parts
     for part in range(parts):
         some_flows = (flows[0] + part * width, flows[0] + (part + 1) * width)
-        net_heads = _net_heads(some_flows, heads, head_loss)
-        centre = along_flow = along_head = rest = 0.0
-        for at in range(record + 2, record + 2 + 3 * int(numbers[record + 1]), 3):
-            i, j = int(numbers[at + 1]), int(numbers[at + 2])
-            coefficient, term = (j + 1) * numbers[at], _term(i, j, some_flows, net_heads)
-            centre += coefficient * term[0]
-            along_flow += coefficient * term[1]
-            along_head += coefficient * term[2]
-            rest += abs(coefficient) * term[3]
-        radius = abs(along_flow) + abs(along_head) + rest
-        bounds = _widened(_widened(bounds, centre - radius), centre + radius)
+        least, most = _taylor_range(numbers, record, some_flows, _net_heads(some_flows, heads, head_loss))
+        bounds = _widened(_widened(bounds, least), most)
     return bounds
 
 

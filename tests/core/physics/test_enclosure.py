@@ -6,6 +6,7 @@ import pytest
 from core.model.plant import Plant
 from core.physics.arrays import plant_arrays
 from core.physics.enclosure import enclose
+from core.physics.intervals import head_sensitivity
 from core.physics.outcome import bands_of
 from core.physics.tables import CAPABILITY, FULL_FLOW, NO_LOSSES, tabulate
 from tests.core.physics import naive
@@ -53,3 +54,13 @@ def test_a_limit_that_peaks_between_the_ends_of_the_range_is_kept():
     # 60 - 0.1 (H - 100)²
     unit = {"name": "A", "max_flow": {"polynomial": [-940, 20, -0.1]}, "rated_power": 50, "efficiency": 0.9}
     assert 60 <= enclose(arrays_of(unit), 97.0, 101.0).tables.units[0, FULL_FLOW] <= 60.8
+
+
+def test_a_formula_whose_terms_nearly_cancel_is_bounded_closely():
+    # 0.85 + 0.05 T₇(q / 50 − 1), whose terms reach 1,400 at full flow. ∂p/∂H is 9.81e-3 · q · η.
+    formula = np.polynomial.Chebyshev([0.85, *[0] * 6, 0.05], domain=[0, 100]).convert(kind=np.polynomial.Polynomial)
+    arrays = arrays_of({"name": "A", "max_flow": 100, "efficiency": {"polynomial": formula.coef.tolist()}})
+    for low in range(0, 100, 4):
+        true = 9.81e-3 * formula(np.linspace(low, low + 4, 50))
+        least, most = head_sensitivity(arrays, 0, (float(low), low + 4.0), (90.0, 100.0), 1)
+        assert least <= true.min() and true.max() <= most <= least + 9.81e-3 * 0.2

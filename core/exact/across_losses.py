@@ -117,6 +117,8 @@ class PenstockSearch(HeadSearch):
         """Solve finely in ever smaller boxes round the best dispatch, and tidy it. No proof rests on this."""
         incumbent, (least, most) = self.incumbent, self.question.releases
         for width in _POLISH_WIDTHS:
+            if self.effort.spent:
+                break
             assert incumbent.best is not None
             (found, release), accuracy = incumbent.best, Accuracy(1e-10, 1e-6, _NODES_PER_POLISH)
             windows = tuple((flow * (1 - width), flow * (1 + width)) for flow in found.flows @ self._ways.members)

@@ -99,8 +99,8 @@ def round_solution(
         trial.flow[unit] = mode.low_flow if flow <= mode.low_flow * (1 + 1e-11) else flow
         solution.power += power
         excess = power - power_at(curves, trial.mode[unit], trial.flow[unit])
-        # Where the true curve is better than the mixture, splitting is a last resort.
-        error = abs(excess) * (1.0 if excess * master.power_price >= 0 else 1e-3)
+        # Where the true curve is better than the mixture, a repair comes before a split. Loss terms have no repair.
+        error = abs(excess) * (1.0 if problem.penstock_count or excess * master.power_price >= 0 else 1e-3)
         if error > solution.error:
             solution.error, solution.worst_unit = error, unit
     trial.first_to_move = solution.worst_unit

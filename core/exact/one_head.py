@@ -114,8 +114,10 @@ def solve_at_head(
     workspaces, curves = _laid_out(fleet, tables, query, terms)
     tree = tree_for(curves, len(fleet.units) + _term_count(terms), 2 * _NODES_BETWEEN_PAUSES)
     next_neighbourhood = NODES_BETWEEN_NEIGHBOURHOODS if terms is None else math.inf
+    # Each penstock adds rows to every node's relaxation.
+    between_pauses = _NODES_BETWEEN_PAUSES // (1 + _term_count(terms) // 4)
     while True:
-        is_over, opened, bound = explore(workspaces, curves, tree, accuracy, _NODES_BETWEEN_PAUSES)
+        is_over, opened, bound = explore(workspaces, curves, tree, accuracy, between_pauses)
         effort.count(opened)
         if is_over or effort.spent:
             break

@@ -50,15 +50,20 @@ class Waterways:
 
     def _twins(self, fleet: Fleet, losses: list[float], parents: list[int]) -> list[int]:
         """Two have the same *shape* if their losses agree, and the shapes of all that hangs on them."""
-        hanging: list[list[tuple[str, list[int]]]] = [[] for _ in parents]
+        hanging: list[list[tuple[int, list[int]]]] = [[] for _ in parents]
+        numbers: dict[tuple[object, ...], int] = {}
+
+        def numbered(*traits: object) -> int:
+            return numbers.setdefault(traits, len(numbers))
+
         for unit, curves in enumerate(fleet.arrays.units[:, :PENSTOCKS].tolist()):
-            hanging[self.of_unit[unit]].append((repr([*curves, *map(float, fleet.role_of(unit))]), [unit]))
+            hanging[self.of_unit[unit]].append((numbered(*curves, fleet.role_of(unit)), [unit]))
         shapes = {}
         for at in self.upwards[:-1].tolist():
-            shapes[at] = repr((losses[at], [shape for shape, _ in sorted(hanging[at])]))
+            shapes[at] = numbered(losses[at], *(shape for shape, _ in sorted(hanging[at])))
             self._by_shape[at] = [unit for _, units in sorted(hanging[at]) for unit in units]
             hanging[parents[at]].append((shapes[at], self._by_shape[at]))
-        twins, latest = [NONE] * len(parents), dict[tuple[int, str], int]()
+        twins, latest = [NONE] * len(parents), dict[tuple[int, int], int]()
         for at in sorted(shapes):
             twins[at], latest[parents[at], shapes[at]] = latest.get((parents[at], shapes[at]), NONE), at
         return twins

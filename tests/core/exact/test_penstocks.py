@@ -11,6 +11,7 @@ from core.exact.effort import Effort
 from core.exact.fleet import Fleet
 from core.exact.optimum import meet_load, pass_release
 from core.model.builtin import builtin_plant
+from core.model.progress import Progress
 from core.physics.audit import broken_rules
 from core.physics.outcome import outcome_of
 from core.physics.rule_table import rules_of
@@ -79,6 +80,33 @@ def test_a_binding_reserve_on_eight_units_is_proven():
     scenario = {"plant": two_tunnels(), "elevation": 3600, "release": 27_000, "reserves": {"spinning": 180}}
     result = solve(Scenario.parse(scenario)).result
     assert result.status == "optimal" and result.outlet > 0
+
+
+def test_a_load_is_proven_where_the_curves_are_convex():
+    # Above 60 m³/s is barred, so both run. At 50 each the tailwater takes 10 m and a penstock 2.5, and η is 0.845.
+    apart, efficiency = [penstock("A", (1,), 1e-3), penstock("B", (2,), 1e-3)], {"polynomial": [0.5, 0.01, -6.2e-5]}
+    plant = level_plant(2, apart, efficiency=efficiency, max_flow=60) | {"tailwater": {"polynomial": [0, 0.1]}}
+    scenario = Scenario.parse({"plant": plant, "elevation": 100, "load": SI * 0.845 * 100 * 87.5})
+    optimum = meet_load(Fleet(scenario.plant, rules_of(scenario)), 100, scenario.load, Effort(most_nodes=1_500))
+    assert (optimum.status, optimum.dispatch.release) == ("optimal", pytest.approx(100, rel=1e-6))
+
+
+def test_a_manifold_may_be_fifty_penstocks_deep():
+    # Each length carries the 10 m³/s of every unit beyond it.
+    lengths = [penstock(f"Length {first}", range(first, 51), 1e-6) for first in range(1, 51)]
+    result = solved(level_plant(50, lengths, max_flow=10), release=500)
+    lost = sum(1e-6 * (10 * beyond) ** 3 for beyond in range(1, 51))
+    assert (result.status, result.net_mw) == ("optimal", pytest.approx(SI * 0.9 * (500 * 100 - lost), rel=1e-9))
+
+
+def test_cancel_is_seen_within_a_few_nodes_where_each_is_slow():
+    pairs = [penstock(f"Pair {n}", (2 * n - 1, 2 * n), n * 1e-5) for n in range(1, 21)]
+    plant = level_plant(40, pairs, efficiency={"polynomial": [0.5, 0.01, -6.2e-5]})
+    scenario, progress = Scenario.parse({"plant": plant, "elevation": 100, "release": 1_234}), Progress()
+    progress.cancel()
+    effort = Effort(progress=progress)
+    assert pass_release(Fleet(scenario.plant, rules_of(scenario)), 100, 1_234, effort).status != "infeasible"
+    assert 0 < effort.nodes <= 10
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -8,7 +8,8 @@ import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, pairwise
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,8 @@ _BOUNDS_KEPT = 50_000
 _ANSWERS_KEPT = 300_000
 _PARTS_OF_HEAD_RANGE = 4
 _EXCESS_RELEASES = (0.005, 0.03, 0.2)
-_LEAST_LOT = 16
+_LEAST_LOT, _MOST_LOT = 16, 512
+_SECONDS_PER_LOT, _MOST_GROWTH = 0.5, 8
 
 
 class Priced(NamedTuple):
@@ -71,8 +73,7 @@ class Periods:
         self.distinct, self.distinct_row = np.unique(self._first_alike, return_inverse=True)
         """Those first steps, and each step's place among them."""
         self._questions = np.array([self.pools, self.targets, self.signs]) if self.targets else np.zeros((3, 0))
-        in_batches = solves_in_batches(plant, load_mode=self.load_mode)
-        self._threads, self._at_once = (core_count(), 512) if in_batches else (1, 8)
+        self._threads = core_count() if solves_in_batches(plant, load_mode=self.load_mode) else 1
         self._answers: dict[tuple[int, bytes], Priced] = {}
         self._recent_outlines = lru_cache(_OUTLINES_KEPT)(self.outline)
         self._recent_ranges = lru_cache(_OUTLINES_KEPT // 4)(self._outlines_by_release)
@@ -147,9 +148,13 @@ class Periods:
             self._remember(key, self._priced(key[0], next(found)) if is_allowed else Priced(-math.inf))
 
     def in_lots(self, rows: Ints) -> Iterator[Ints]:
-        """So many at a time as `answers` is soon done with. They end at Cancel."""
-        lots = (rows[first : first + self._at_once] for first in range(0, len(rows), self._at_once))
-        return takewhile(lambda _: not self.progress.cancelled, lots)
+        """So many at a time as the caller is soon done with, at its pace so far. They end at Cancel."""
+        size = 1
+        while len(rows) and not self.progress.cancelled:
+            started = perf_counter()
+            yield rows[:size]
+            growth = _SECONDS_PER_LOT / max(perf_counter() - started, _SECONDS_PER_LOT / _MOST_GROWTH)
+            rows, size = rows[size:], min(math.ceil(size * growth), _MOST_LOT)
 
     def bests(self, steps: Ints) -> list[Priced]:
         return self.answers(steps, np.tile(self._free, (len(steps), 1)))

@@ -94,3 +94,16 @@ def test_cancel_keeps_a_whole_lawful_schedule(plant, words):
     schedule = solved(plant[0], example_series(20_000), CancelledAt(words), elevation=plant[1])
     assert schedule.verdict.stopped_by == ("proof" if schedule.verdict.status == "optimal" else "cancelled")
     assert 0.9 * schedule.verdict.bound < schedule.plan.totals.value < schedule.verdict.bound
+
+
+@pytest.mark.parametrize(
+    ("seconds_each", "sizes"), [(0, [1, 8, 64, 512, 415]), (1 / 512, [1, 8, 64, 256]), (2, [1] * 4)]
+)
+def test_a_lot_takes_at_most_half_a_second_so_that_cancel_is_soon_seen(seconds_each, sizes, monkeypatch):
+    taken = []
+    monkeypatch.setattr("core.schedule.periods.perf_counter", lambda: seconds_each * len(taken))
+    periods = Periods(*random_case(0, load_mode=False), Progress())
+    for lot, size in zip(periods.in_lots(np.arange(1_000)), sizes, strict=False):
+        assert len(lot) == size
+        taken += lot.tolist()
+    assert taken == list(range(sum(sizes)))

@@ -12,8 +12,7 @@ Money is a step's weight times its *score*: net MW, or minus the release (`perio
 exact solver's bounds, so that the master's bound holds. A gain is never above 0.
 
 A column's reduced gain is `r_tk = g_tk - λ_t · x_k - μ_t`. Finding g_tk takes a run of the exact solver, so it
-begins as a quick upper bound, and is evaluated only when that bound makes the column look worth adding. With
-penstocks a run costs far more, so a column enters *on trial* at its quick bound, and is evaluated only if it is used.
+begins as a quick upper bound. A column enters *on trial* at that bound, and is evaluated only if it is used.
 
 1. Column generation solves the linear relaxation. At any round, `objective + sum over t of max_k r_tk` is a bound.
 2. If that leaves a gap, branch and bound runs on the columns so far. A schedule that uses the column (t, k) is below
@@ -73,7 +72,6 @@ class EnumeratedWindow(Window):
         self._gains = np.array([self._gain_of(t, scores) for t, scores in enumerate(bounds)])
         self._evaluated, self._has_dispatch, self._in_master = np.zeros((3, *self._gains.shape), np.bool_)
 
-        self._tries_first = periods.scenario.plant.shares_head
         self._on_trial: dict[Column, int] = {}
         """Each one's place in the programme."""
 
@@ -167,10 +165,6 @@ class EnumeratedWindow(Window):
             k = int(reduced_gains.argmax())
             if reduced_gains[k] <= 1e-7 * self._scale:
                 break
-            if not self._evaluated[t, k] and not self._tries_first:
-                # Its gain may fall, and another column then lead.
-                self._evaluate(t, k)
-                continue
             candidates[k] = False
             if self._has_dispatch[t, k] or not self._evaluated[t, k]:
                 entering.append((t, k))

@@ -6,6 +6,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from core.warming import background, running, worker
 from core.warming.cases import CASES, SHARES
@@ -138,3 +139,12 @@ def test_a_server_warms_at_the_lowest_priority_and_logs_a_failure(serve, workers
     workers.script = "[time.sleep(0.01) for _ in range(500) if os.nice(0) < 19]; print('failed: niceness', os.nice(0))"
     serve()
     assert "niceness 19" in caplog.text
+
+
+def test_the_app_asks_for_warming_once_its_page_is_drawn(monkeypatch):
+    drawn = []
+    monkeypatch.setattr("dashboard.dispatch.page.show", lambda: drawn.append("page"))
+    monkeypatch.setattr(background, "warm_in_background", lambda: drawn.append("warming"))
+    monkeypatch.setattr("dashboard.access.admit", lambda: None)
+    assert not AppTest.from_file(ROOT / "dashboard" / "app.py").run(timeout=60).exception
+    assert drawn == ["page", "warming"]

@@ -11,10 +11,12 @@ found is solved on the true curves. Where it falls short by d, an integer optima
 `shortfall >= d (1 - units that differ from it)`; where it has no dispatch, a no-good cut says `units that differ >= 1`.
 """
 
+import math
 from itertools import pairwise
 
 import numpy as np
 
+from core.dispatch.scenario import changed_fields
 from core.model.answer import PROOF_TOLERANCE, Floats, Ints
 from core.model.plant import Plant
 from core.physics.rules import MUST_RUN, Rules, may_run
@@ -32,7 +34,7 @@ _NEAR_ENOUGH_WITH_PENSTOCKS = 1.5e-3
 _INTEGRAL = 1e-6
 
 
-def target_gap(plant: Plant, unit_steps: int) -> float:
+def target_gap(plant: Plant, unit_steps: float) -> float:
     if unit_steps <= _SMALL:
         return PROOF_TOLERANCE * 0.9
     return _NEAR_ENOUGH_WITH_PENSTOCKS if plant.shares_head else _NEAR_ENOUGH
@@ -42,6 +44,8 @@ class OuterWindow(Window):
     def _add_steps(self) -> None:
         periods, steps = self.periods, self.steps
         self.target_gap = target_gap(periods.scenario.plant, self.on.size)
+        if "time_limit" not in changed_fields(periods.scenario):
+            self.near_enough = target_gap(periods.scenario.plant, math.inf)
         program, states = self.program, np.array([periods.service(step).rules.states for step in steps])
         self._shortfalls = program.columns((len(steps),), -self.weights, high=np.inf)
         """How far each step's score is below its own bound."""

@@ -276,7 +276,7 @@ class Planner:
         while True:
             span = window.steps
             best = window.commit(self.states_at(span.start), self._hint(span), any_will_do=any_will_do)
-            self.timed_out |= window.seconds_left <= 0
+            self.timed_out |= window.timed_out
             if best.on is not None:
                 self.on[span.start : span.stop], self.reached = best.on, span.stop
             if not best.impossible:

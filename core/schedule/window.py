@@ -34,6 +34,8 @@ Limits = tuple[Commitment, Commitment]
 """Which units must run, and which may."""
 ANY_GAP = 1e9
 _ROUNDING = 1e-6
+# Among nearly identical units, a proof that takes longer seldom comes at all.
+_SECONDS_FOR_A_LAST_TRY = 2.0
 
 
 class Multipliers(NamedTuple):
@@ -67,6 +69,8 @@ class Incumbent:
 
 class Window(ABC):
     target_gap: float
+    near_enough = -math.inf
+    """A wider gap. Once it is reached, little more time goes to `target_gap`."""
 
     def __init__(
         self,
@@ -77,7 +81,7 @@ class Window(ABC):
         report: Callable[[float], None],
     ) -> None:
         self.periods, self.switching, self.steps, self._to_go, self._report = periods, switching, steps, to_go, report
-        self._deadline = time.monotonic() + periods.scenario.time_limit
+        self._deadline, self._last_try_ends = time.monotonic() + periods.scenario.time_limit, math.inf
         self.step_bounds = np.array([periods.best(step).bound for step in steps])
         """On each step's score, whatever its commitment."""
         self.weights = periods.weights[steps.start : steps.stop]
@@ -130,7 +134,15 @@ class Window(ABC):
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.periods.progress.cancelled else self._deadline - time.monotonic()
+        return 0.0 if self.periods.progress.cancelled else min(self._deadline, self._last_try_ends) - time.monotonic()
+
+    @property
+    def timed_out(self) -> bool:
+        return self.seconds_left <= 0 and self._deadline <= self._last_try_ends
+
+    def _note_gap(self, gap: float) -> None:
+        if gap <= self.near_enough:
+            self._last_try_ends = min(self._last_try_ends, time.monotonic() + _SECONDS_FOR_A_LAST_TRY)
 
     def value_first_states(self, values: StateValues) -> None:
         """Let each unit begin in any state that has a value, and gain that value less the unit's largest."""
@@ -154,6 +166,7 @@ class Window(ABC):
 
     def settled(self, best: Incumbent, target_gap: float) -> bool:
         self._report(best.gap)
+        self._note_gap(best.gap)
         return best.impossible or best.gap <= target_gap or self.seconds_left <= 0
 
     def offer(self, best: Incumbent, on: Commitment) -> None:
@@ -168,6 +181,8 @@ class Window(ABC):
         """Branch and bound from the incumbent, within narrower limits if given. Offers what it finds."""
 
         def watch(gain: float, bound: float) -> bool:
+            if best.on is not None and limits is None:
+                self._note_gap(gap_to(best.gain, bound, load_mode=True))
             if math.isfinite(gain):
                 self._report(gap_to(gain, best.bound if limits else min(bound, best.bound), load_mode=True))
             return self.seconds_left <= 0 or (best.on is not None and gap_to(best.gain, bound, load_mode=True) <= gap)

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from core.schedule import holds, rolling
+from core.schedule import holds, rolling, window
 from core.schedule.scenario import ScheduleScenario
 from core.schedule.solve import solve_schedule
 from tests.core.schedule.cases import MW_PER_FLOW, best_by_search, pattern, series_of, simple_plant, solved
@@ -108,3 +108,9 @@ def test_a_small_plant_with_long_minimum_times_is_solved_at_once(load_mode, monk
         result = solve_schedule(*case).result()
         assert (result.status, result.failed_step) == ("infeasible" if best is None else "optimal", first_failure)
         assert best is None or result.value == pytest.approx(-best if load_mode else best)
+
+
+def test_a_few_steps_of_a_large_plant_end_near_enough_without_running_out_of_time(monkeypatch):
+    monkeypatch.setattr(window, "_SECONDS_FOR_A_LAST_TRY", 0.0)
+    verdict = solved("hoover-like", series_of(release=[9000, 20_000, 15_000]), elevation=1165).verdict
+    assert (verdict.status, verdict.stopped_by) == ("feasible", "converged") and verdict.gap <= 9e-4

@@ -40,7 +40,7 @@ class PenstockResult(Model):
 
 
 class Result(Model):
-    """Every key but `penstocks` is always there; one that does not apply is None."""
+    """Every key is always there; one that does not apply is None."""
 
     status: Status
     message: str | None = None
@@ -50,7 +50,7 @@ class Result(Model):
     leakage: FiniteFloat | None = None
     net_mw: FiniteFloat | None = None
     units: tuple[UnitResult, ...] | None = None
-    penstocks: tuple[PenstockResult, ...] | None = Field(None, exclude_if=lambda penstocks: penstocks is None)
+    penstocks: tuple[PenstockResult, ...] | None = None
     bound: FiniteFloat | None = None
     gap: FiniteFloat | None = None
     warnings: tuple[str, ...] = ()

@@ -10,8 +10,8 @@ import tailrace
 ROOT = Path(__file__).parents[2]
 SCENARIO = {"plant": "problem-4", "elevation": 2008.19, "release": 10_000, "states": {"Unit 2": "condensing"}}
 KEYS = (
-    "status message release head outlet leakage net_mw units bound gap warnings stopped_by iterations evaluations "
-    "seconds run_id cached"
+    "status message release head outlet leakage net_mw units penstocks bound gap warnings stopped_by iterations "
+    "evaluations seconds run_id cached"
 )
 
 

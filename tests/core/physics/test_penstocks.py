@@ -51,9 +51,9 @@ def test_a_power_zone_feels_the_loss_and_a_flow_limit_stays_at_the_gross_head():
     assert broken_rules(found)[0].startswith("Unit 1 is in a rough zone")
 
 
-def test_a_plant_without_penstocks_is_saved_and_reported_without_the_key():
+def test_a_plant_without_penstocks_is_saved_without_the_key_and_reports_none():
     assert "penstocks" not in Plant.parse(level_plant(2, [])).model_dump()
-    assert "penstocks" not in outcome(level_plant(2, []), [50, 50]).result(status="feasible").model_dump()
+    assert outcome(level_plant(2, []), [50, 50]).result(status="feasible").model_dump()["penstocks"] is None
 
 
 def test_each_penstock_branches_from_the_smallest_that_holds_it():

@@ -39,7 +39,7 @@ def test_a_schedule_starts_a_unit_on_the_other_penstock_and_each_step_gives_the_
 
 
 def test_a_step_without_penstocks_has_no_such_key():
-    assert "penstocks" not in solved(level_plant(2, []), series_of(release=[50])).result().steps[0].model_dump()
+    assert solved(level_plant(2, []), series_of(release=[50])).result().steps[0].penstocks is None
 
 
 def test_a_release_that_only_the_loss_lets_through_is_scheduled(method):

@@ -45,6 +45,8 @@ app.command()(warm)
 def main() -> None:
     search_shadowing_folders_last()
     _set_encodings()
+    # Before numpy loads. Our matrices are small, and on a busy machine its threads slow a fit several times over.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         try:
             app(prog_name="tailrace")

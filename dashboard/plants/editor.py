@@ -22,8 +22,6 @@ from dashboard.navigation import just_arrived
 from dashboard.sidebar.draft import shown_system
 
 _ROW_HEIGHT, _MOST_ROWS = 35, 11
-_NUMBER = r"^\s*([-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?)?\s*$"
-"""A loss coefficient is edited as text, since a cell for numbers opens 4e-10 as a row of zeros."""
 
 
 @dataclass
@@ -56,7 +54,7 @@ class Frozen:
             if typed == _as_text(before, column, self.system, self.shown):
                 return before
             number = written(typed)
-            return measure.stored(number.value()) if number else math.inf if typed.strip() else None
+            return measure.stored(number.value()) if number else math.nan if typed.strip() else None
         if before is not None and math.isclose(typed, measure.shown(before), rel_tol=1e-11):
             return before
         return shifted(float(typed), -2) if column.kind == "fraction" else measure.stored(float(typed))
@@ -65,6 +63,8 @@ class Frozen:
 def _as_text(value: float | None, column: Field, system: System, shown: System | None) -> str | None:
     if value is None:
         return None
+    if math.isnan(value):
+        return "?"
     measure = column.measure(system, shown)
     return f"{measure.shown(value):.{12 if measure.factor == 1 else 6}g}".replace("e-0", "e-")
 
@@ -92,9 +92,8 @@ def column_config(part: Part, system: System, shown: System | None) -> dict[str,
             width = 115 if is_name and part == PENSTOCKS else None
             return st.column_config.TextColumn(header, help=column.help, max_chars=most, pinned=is_name, width=width)
         if column.kind == "loss":
-            return st.column_config.TextColumn(
-                header, help=column.help, max_chars=60, validate=_NUMBER, alignment="right"
-            )
+            # As text, since a cell for numbers opens 4e-10 as a row of zeros.
+            return st.column_config.TextColumn(header, help=column.help, max_chars=60, alignment="right")
         if column.kind == "money":
             header = f"{header} (in the prices' currency)"
         figures = 8 if shown in (None, system) else 6

@@ -1,5 +1,6 @@
 """What is wrong with a draft, and where."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -57,6 +58,9 @@ class Faults:
         for column in line.part.fields:
             value = line.get(column.key)
             if value is None or column.kind == "text":
+                continue
+            if math.isnan(value):
+                self.add(line, column.key, "is not a number")
                 continue
             most = {"fraction": 1, "percent": 100}.get(column.kind)
             if not abs(value) <= MAX_MAGNITUDE:

@@ -83,6 +83,14 @@ def test_a_coefficient_is_typed_with_its_exponent_in_either_system(editing):
     assert typed == pytest.approx([2.5e-5 * 0.3048**5, 2e-4 * 0.3048**5], rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize(
+    ("typed", "fault"), [("small", "is not a number"), ("9", "9 s²/m⁵ leaves no head at its units' full flow")]
+)
+def test_a_wrong_coefficient_is_named_in_the_system_shown(editing, typed, fault):
+    Table(editing, PENSTOCKS, System.SI).edit(edited_rows={0: {"coefficient": typed}})
+    assert build(editing.draft, System.SI) == (None, [f"Penstocks, row 1, column Coefficient: {fault}"])
+
+
 def test_the_schematic_nests_and_adds_up_losses():
     ways = [penstock("<b>", (3, 2), 1e-4), penstock("Tunnel", (2, 3, 4), 1e-4), penstock("Own", (1,), 2e-4)]
     plant = Plant.parse(level_plant(5, ways))

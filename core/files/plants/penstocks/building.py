@@ -49,7 +49,10 @@ def add_where_due(complaint: str, penstocks: list[tuple[Line, Penstock]], faults
     for line, penstock in penstocks:
         if complaint.startswith(start := f"penstock {quote(penstock.name)} "):
             key = "coefficient" if "coefficient" in line.entry.values else "loss"
-            faults.add(line, key, f"{faults.figure(line, key)} {complaint.removeprefix(start)}")
+            # The plant's own figures would not be in the system of the cell's.
+            same_system = faults.shown in (None, faults.system)
+            said = complaint.removeprefix(start) if same_system else "leaves no head at its units' full flow"
+            faults.add(line, key, f"{faults.figure(line, key)} {said}")
             return True
     return False
 

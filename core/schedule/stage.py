@@ -12,4 +12,7 @@ class Stage(Progress):
 
     def report(self, share: float, note: str = "") -> None:
         super().report(share, note)
-        self._whole.report(self._span[0] + self.share * (self._span[1] - self._span[0]), self._about)
+        self._whole.report(self._span[0] + self.share * (self._span[1] - self._span[0]), self.note_for_whole())
+
+    def note_for_whole(self) -> str:
+        return self._about

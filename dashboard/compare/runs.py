@@ -10,6 +10,7 @@ from dashboard.charts.convergence import GAP_FLOOR_NOTE, gaps_chart
 from dashboard.charts.dispatch import dispatch_chart, flow_extent
 from dashboard.compare.changes import changes_text, shortfalls, total_measures, totals_table
 from dashboard.inputs.changes import changes_between
+from dashboard.inputs.table import show_differing
 from dashboard.inputs.wording import ABSENT, differences, given_inputs
 from dashboard.results.difference import RunTotals, is_alike, lead, objective_difference
 from dashboard.results.run_view import show_no_dispatch
@@ -19,8 +20,6 @@ from dashboard.text import plain
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.drawing import draw
 from dashboard.widgets.layout import show_table
-
-_MOST_INPUT_COLUMNS = 7
 
 
 def show(runs: dict[str, Run], baseline: str) -> None:
@@ -50,15 +49,7 @@ def show(runs: dict[str, Run], baseline: str) -> None:
 
 
 def _show_inputs(differing: pd.DataFrame, of_baseline: dict[str, str]) -> None:
-    if differing.empty:
-        st.markdown("Their inputs are the same.")
-    else:
-        # Several runs' names would not fit across a phone.
-        turned = len(differing.columns) > 2 and len(differing) <= _MOST_INPUT_COLUMNS
-        table = (differing.T if turned else differing).map(plain).rename(index=plain, columns=plain)
-        # Bold, so that no run's name is the same as this heading.
-        table = table.reset_index(names="**Run**" if turned else "**What differs**")
-        st.table(table, hide_index=True, border="horizontal", width="content", alt="The inputs that differ")
+    show_differing(differing, "Run")
     shared = [f"{label}: {text}" for label, text in of_baseline.items() if label not in differing.index]
     st.caption(plain(f"In common · {' · '.join(shared)}"))
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from core.model.errors import InputError
 from core.model.progress import Progress
+from core.schedule.stage import Stage
 from core.studies.experiment.analysis import Analysis
 from core.studies.experiment.arms import plan
 from core.studies.experiment.design import Design
@@ -29,23 +30,18 @@ class Request(NamedTuple):
     preset: str | None = None
 
 
-class _PartProgress(Progress):
+class _ExperimentStage(Stage):
     """One experiment's part in the progress of several. Cancelling it cancels them all."""
 
-    def __init__(self, whole: Progress, start: float, size: float, name: str) -> None:
-        super().__init__()
-        self.stop_flag = whole.stop_flag
-        self._whole, self._start, self._size, self._name = whole, start, size, name
-        self.complete = False
+    complete = False
 
     def cancel(self) -> None:
         # A record that has just been finished also asks its work to stop, and that must spare the next.
         if not self.complete:
             super().cancel()
 
-    def report(self, share: float, note: str = "") -> None:
-        super().report(share, note)
-        self._whole.report(self._start + self._size * share, " · ".join(filter(None, [self._name, note])))
+    def note_for_whole(self) -> str:
+        return " · ".join(filter(None, [super().note_for_whole(), self.note]))
 
 
 class ExperimentQueue:
@@ -79,12 +75,10 @@ class ExperimentQueue:
             if position:
                 self.ids.append(self._begin(request))
             name = request.design.name if len(self.requests) > 1 else ""
-            self._run(
-                request,
-                _PartProgress(progress, sum(self._sizes[:position]) / total, self._sizes[position] / total, name),
-            )
+            low, high = sum(self._sizes[:position]) / total, sum(self._sizes[: position + 1]) / total
+            self._run(request, _ExperimentStage(progress, low, high, name))
 
-    def _run(self, request: Request, progress: _PartProgress) -> None:
+    def _run(self, request: Request, progress: _ExperimentStage) -> None:
         job_id = self.ids[-1]
         recorded = job_id in self._recorded
         with self.store.jobs.keeping_alive(job_id, progress) if recorded else nullcontext():

@@ -10,6 +10,7 @@ from core.model.money import money_text
 from core.studies.review import tables
 from core.studies.review.results import Review, Sums
 from core.studies.review.wording import energy_text, percent_text
+from dashboard.inputs.table import show_differing
 from dashboard.inputs.wording import ABSENT, differences
 from dashboard.review.charts import side_by_side
 from dashboard.review.stored import OF_ONE_PERIOD, own_inputs, standing_inputs
@@ -29,11 +30,7 @@ def show(reviews: dict[str, Review], baseline: str) -> None:
     digits = dict.fromkeys(totals.columns[1:], 0) | {"Operating efficiency (%)": 2}
     show_table(totals, digits, alt="Each review's totals")
     differing = _differing(reviews, system)
-    if differing.empty:
-        st.markdown("Their inputs are the same.")
-    else:
-        worded = differing.map(plain).rename(index=plain, columns=plain).rename_axis("What differs")
-        st.table(worded, border="horizontal", width="content", alt="The inputs that differ")
+    show_differing(differing, "Review")
     by_month = {name: _by_calendar_month(each) for name, each in reviews.items()}
     by_hour = {name: tables.breakdown(each, "Hour of day", measures(system)) for name, each in reviews.items()}
     with st.grid(2, min_column_width=320):

@@ -9,7 +9,7 @@ from core.files.export import CSV_TYPE
 from core.files.records import Records, RecordsReading
 from core.model.conditions import Operation
 from core.model.measures import Measure
-from core.model.money import MAX_CURRENCY, price_unit
+from core.model.money import price_unit
 from core.model.plant import Plant
 from core.studies.review.scenario import ReviewScenario
 from dashboard.navigation import page
@@ -18,7 +18,7 @@ from dashboard.records.upload import Upload, example_file
 from dashboard.review.draft import ReviewDraft
 from dashboard.text import plain
 from dashboard.widgets.downloads import download
-from dashboard.widgets.fields import bound, field_input
+from dashboard.widgets.fields import currency_input, field_input
 from dashboard.widgets.outages import outage_editor
 
 
@@ -54,17 +54,7 @@ def _worth_inputs(now: ReviewDraft, records: Records) -> None:
         price = now.settings.get("price", ReviewScenario.model_fields["price"].default)
         per, on_edit = Measure(plain(price_unit(typed)), 2), partial(now.settings.__setitem__, "price")
         field_input(ReviewScenario, "price", price, on_edit, key="review.price", measure=per, width=220)
-    bound(
-        st.text_input,
-        "Currency",
-        typed or "",
-        lambda text: now.settings.update(currency=text.strip() or None),
-        key="review.currency",
-        max_chars=MAX_CURRENCY,
-        placeholder=records.currency or "$, €, NOK",
-        width=130,
-        help=ReviewScenario.model_fields["currency"].description,
-    )
+    currency_input(now.settings, records.currency, key="review.currency")
 
 
 def show_outages_input(now: ReviewDraft, plant: Plant, records: Records) -> None:

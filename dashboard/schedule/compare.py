@@ -9,6 +9,7 @@ from core.model.wording import counted
 from core.schedule.result import Schedule
 from core.schedule.tables import planned, totals_figures
 from dashboard.baseline.saving import member_heading
+from dashboard.inputs.table import show_differing
 from dashboard.inputs.wording import ABSENT, differences
 from dashboard.schedule.answer import has_spill, show_answer
 from dashboard.schedule.charts.steps import Stretch, commitment_chart
@@ -40,11 +41,7 @@ def show(schedules: dict[str, Schedule], baseline: str) -> None:
         lines = (f"\n- {worth_text(each, base, plain(name), system)}" for name, each in cases.items())
         st.markdown(f"Against **{plain(baseline)}**:\n{''.join(dict.fromkeys(lines))}")
     differing = _differing(schedules, system)
-    if differing.empty:
-        st.markdown("Their inputs are the same.")
-    else:
-        worded = differing.map(plain).rename(index=plain, columns=plain).rename_axis("What differs")
-        st.table(worded, border="horizontal", width="content", alt="The inputs that differ")
+    show_differing(differing, "Schedule")
     if shared := _in_common(list(schedules.values()), system):
         st.caption(plain(f"In common · {' · '.join(shared)}"))
     for index, (name, schedule) in enumerate(schedules.items()):

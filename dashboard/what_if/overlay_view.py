@@ -8,6 +8,7 @@ from core.studies.sweep.stored import StoredSweep
 from core.studies.sweep.table import loading_table, objective_measure, objective_name
 from dashboard.baseline.bar import show_assumptions
 from dashboard.baseline.saving import BASELINE, member_heading
+from dashboard.inputs.table import show_differing
 from dashboard.sidebar.draft import shown_system
 from dashboard.sidebar.inputs import system_switch
 from dashboard.text import plain
@@ -112,12 +113,5 @@ def _table_downloads(overlay: Overlay) -> None:
 def _show_inputs(overlay: Overlay) -> None:
     differing, same = overlay.inputs()
     st.subheader("Inputs", anchor=False)
-    if differing.empty:
-        st.markdown("Their inputs are the same.")
-    else:
-        # Several sweeps' names would not fit across a phone.
-        turned = len(differing.columns) > 2
-        table = (differing.T if turned else differing).map(plain).rename(index=plain, columns=plain)
-        table = table.reset_index(names="**Sweep**" if turned else "**What differs**")
-        st.table(table, hide_index=True, border="horizontal", width="content", alt="The inputs that differ")
+    show_differing(differing, "Sweep")
     st.caption(plain(f"In common · {' · '.join(f'{label}: {text}' for label, text in same.items())}"))

@@ -13,6 +13,7 @@ import streamlit as st
 from core.model.base import Choice, Model, Range
 from core.model.limits import MAX_MAGNITUDE
 from core.model.measures import Measure
+from core.model.money import MAX_CURRENCY
 from dashboard.navigation import has_been_drawn
 
 OnEdit = Callable[[Any], None]
@@ -120,3 +121,18 @@ def choice_input(
 ) -> None:
     options.setdefault("options", list(type(value)))
     bound(widget or st.selectbox, label, value, on_edit, format_func=lambda option: option.label, **options)
+
+
+def currency_input(settings: dict[str, Any], named: str | None, *, key: str) -> None:
+    """Edits `settings["currency"]`. `named` is the one that the prices name."""
+    bound(
+        st.text_input,
+        "Currency",
+        settings.get("currency") or "",
+        lambda typed: settings.update(currency=typed.strip() or None),
+        key=key,
+        max_chars=MAX_CURRENCY,
+        placeholder=named or "$, €, NOK",
+        width=130,
+        help="A label for every price and cost. Nothing is converted. Empty: the one that the prices name.",
+    )

@@ -8,7 +8,7 @@ import streamlit as st
 from core.files.series import Reading, series_table
 from core.files.series.summary import ends_text
 from core.model.measures import Measure, System, measures
-from core.model.money import MAX_CURRENCY, price_unit
+from core.model.money import price_unit
 from core.model.series import Series, time_text
 from core.schedule.result import span_text
 from core.schedule.scenario import ScheduleScenario
@@ -19,7 +19,7 @@ from dashboard.schedule.wording import FLOW_NAMES
 from dashboard.sidebar.draft import draft, shown_measures, shown_system
 from dashboard.text import plain
 from dashboard.widgets.editing import table_editor
-from dashboard.widgets.fields import bound, field_input
+from dashboard.widgets.fields import bound, currency_input, field_input
 
 _PLAN_TITLES = ("Inflow", "Min release", "Max release", "Release")
 _KINDS = "CSV, TSV, Excel or USGS RDB, as downloaded, or a schedule's export."
@@ -135,7 +135,7 @@ def _show_table(now: ScheduleDraft, series: Series | None) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if series is not None:
             _worth_input(now, series)
-            _currency_input(now, series)
+            currency_input(now.settings, series.currency, key="schedule.currency")
             st.caption(f"{span_text(series)}. Edit any cell, or paste rows from a spreadsheet.")
 
     def edited(table: pd.DataFrame) -> None:
@@ -161,17 +161,3 @@ def _worth_input(now: ScheduleDraft, series: Series) -> None:
     value = now.settings.get(name, ScheduleScenario.model_fields[name].default)
     on_edit = partial(now.settings.__setitem__, name)
     field_input(ScheduleScenario, name, value, on_edit, key=f"schedule.{name}", measure=per, width=220)
-
-
-def _currency_input(now: ScheduleDraft, series: Series) -> None:
-    bound(
-        st.text_input,
-        "Currency",
-        now.settings.get("currency") or "",
-        lambda typed: now.settings.update(currency=typed.strip() or None),
-        key="schedule.currency",
-        max_chars=MAX_CURRENCY,
-        placeholder=series.currency or "$, €, NOK",
-        width=130,
-        help="A label for every price and cost. Nothing is converted. Empty: the one that the prices name.",
-    )

@@ -9,7 +9,7 @@ from dashboard.access import admit
 from dashboard.access.cookies import send_cookies
 from dashboard.library.notices import notices_shown
 from dashboard.looking import end_look_elsewhere
-from dashboard.navigation import current_page, note_drawn, start_at_top
+from dashboard.navigation import current_page, note_drawn, run_page_scripts
 from dashboard.resuming import hold_inputs, resume_inputs
 from dashboard.widgets.errors import errors_shown
 
@@ -24,7 +24,7 @@ admit()
 resume_inputs()
 send_cookies()
 end_look_elsewhere()
-start_at_top()
+run_page_scripts()
 # Here too, since a refresh may come while the page waits for a solver.
 hold_inputs()
 with notices_shown(), errors_shown():

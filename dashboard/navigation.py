@@ -1,10 +1,13 @@
 """The pages, their addresses, and moving between them."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 import streamlit as st
 from streamlit.navigation.page import Page
+
+_LINKS_SCRIPT = (Path(__file__).parent / "assets" / "links.js").read_text(encoding="utf-8")
 
 
 class PageInfo(NamedTuple):
@@ -68,8 +71,8 @@ def go_to(address: str, **query: str) -> NoReturn:
     st.switch_page(page(address), query_params=query)
 
 
-def start_at_top() -> None:
-    """After `go_to`, Streamlit would leave the new page scrolled as far as the old one was."""
+def run_page_scripts() -> None:
+    """Besides `links.js`: after `go_to`, Streamlit would leave the new page scrolled as far as the old one was."""
     # It runs again whenever its text changes.
-    script = f"/* {st.session_state.get('jumps')} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
-    st.container(key="to-top").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+    to_top = f"/* {st.session_state.get('jumps')} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
+    st.container(key="scripts").html(f"<script>{_LINKS_SCRIPT}{to_top}</script>", unsafe_allow_javascript=True)

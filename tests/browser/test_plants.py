@@ -132,12 +132,9 @@ def test_what_is_typed_comes_first_and_stays_still_and_an_edit_is_offered_elsewh
     app.type_in_cell(grid(app, "units"), 0, MIN_FLOW, 20)
 
     app.field("Highest pool (ft)").fill("2000")
-    # The press that ends the edit is on the link. Let go at once, Streamlit would send the edit last, and stay here.
-    app.page.get_by_test_id("stTopNavLink").filter(has_text="Dispatch").first.hover()
-    with app.sending():
-        app.page.mouse.down()
-    app.page.mouse.up()
-    app.settle().shows("without your edits").open().click("Use the edited plant")
+    # The press that ends the edit is on the link.
+    app.page.get_by_test_id("stTopNavLink").filter(has_text="Dispatch").first.click()
+    app.shows("without your edits").settle().open().click("Use the edited plant")
     expect(app.main).not_to_contain_text("without your edits")
     expect(app.field("Release (cfs)")).to_have_value("9000")
     expect(app.field("Pool elevation (ft)")).to_have_value("2000.00")

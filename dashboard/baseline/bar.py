@@ -49,7 +49,7 @@ def baseline_bar(
     scenario = held.scenario(case.load_mode if ("target",) in ignoring else None)
     changes = [*changes_between(scenario, case, shown_system(), ignoring), *more(held, draft())]
     show_assumptions(case, [*ignoring, *(change.key for change in changes)])
-    _show_changes(changes)
+    _show_changes(changes, adjusted=bool(scenario.adjustments))
     return Baseline(held, scenario, changes) if changes else None
 
 
@@ -61,10 +61,13 @@ def show_assumptions(scenario: Scenario, ignoring: Collection[Key] = ()) -> None
         place.caption(f":material/tune: With {plain(' · '.join(phrases_of(scenario, entries)))}")
 
 
-def _show_changes(changes: Sequence[Change]) -> None:
+def _show_changes(changes: Sequence[Change], *, adjusted: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", border=True, key="baseline"):
         if not changes:
-            st.markdown(f"{_PIN} **This is the baseline.** Change any input to see what that is worth.")
+            hint = "Change any input to see what that is worth."
+            if adjusted:
+                hint = "Change any input, or remove its adjustments and Swap to price them."
+            st.markdown(f"{_PIN} **This is the baseline.** {hint}")
         else:
             st.markdown(f"{_PIN} **Against the baseline**", width="content")
             for change in changes:

@@ -12,7 +12,6 @@ from core.schedule.example import GLEN_CANYON, example_pool
 from dashboard.baseline.pinned import pinned
 from dashboard.schedule.draft import ScheduleDraft
 from dashboard.schedule.river.inputs import show_water_input
-from dashboard.schedule.searches import show_solver_input
 from dashboard.schedule.series.reading import current_series
 from dashboard.sidebar.draft import draft, opening_draft, use_plant
 from dashboard.text import plain
@@ -42,7 +41,6 @@ def show_goal_input(now: ScheduleDraft, series: Series | None, currency: str | N
     choice_input("Goal", goal_of(now, series), on_edit, widget=st.radio, key="schedule.goal", help=_ABOUT)
     if now.plans and series is not None:
         show_water_input(series, currency)
-        show_solver_input()
 
 
 def settle_goal(now: ScheduleDraft) -> None:

@@ -29,7 +29,7 @@ from dashboard.schedule.outages.tab import show_outages_tab
 from dashboard.schedule.river.inputs import show_rules_input
 from dashboard.schedule.river.wording import in_page_words
 from dashboard.schedule.rule_costs import COSTS, show_costing, stop_costing, with_costs
-from dashboard.schedule.searches import CONVERGENCE, chosen_search, show_convergence
+from dashboard.schedule.searches import CONVERGENCE, chosen_search, show_convergence, show_solver_input
 from dashboard.schedule.series.reading import ask_open_questions, current_series
 from dashboard.schedule.series.tab import currency_of, example_length_input, show_series_input
 from dashboard.schedule.sides import in_system, scenario_of, start_rules_of
@@ -54,7 +54,8 @@ def show() -> None:
     # A plan keeps a minimum release, which the sidebar shows for a load.
     load_mode = now.plans or (series.load_mode if series else None)
     goal = partial(show_goal_input, now, series, currency)
-    operation = scenario_sidebar(target=False, solver=False, load_mode=load_mode, own_goal=goal)
+    solver = show_solver_input if now.plans and series is not None else lambda: None
+    operation = scenario_sidebar(target=False, solver=False, load_mode=load_mode, own_goal=goal, own_solver=solver)
     with actions:
         to_series = partial(st.session_state.__setitem__, "schedule.view", _SERIES)
         st.button("Upload a series", icon=":material/upload:", type="primary", on_click=to_series)

@@ -99,7 +99,6 @@ def _figures(schedule: Schedule, pair: Pair | None) -> list[Figure]:
         Figure("Energy (MWh)", f"{totals.energy:z,.0f}", "Net of what pumps and condensing units draw.", deltas[1]),
         Figure("Starts", f"{totals.starts:,}", "Of generating. The value pays for those of pumps too.", deltas[2]),
     ]
-    # Tiles are of one height only if all or none have a second line.
     return figures if any(deltas) else [figure._replace(delta=None) for figure in figures]
 
 

@@ -30,7 +30,7 @@ OF_ONE_PERIOD = ("Release", "Load", "Pool elevation", "Solver")
 def show(schedule: Schedule) -> None:
     scenario, standing = schedule.scenario, standing_inputs(schedule.scenario, schedule.series)
     what = "A plan of releases" if schedule.chooses_releases else "Unit commitment"
-    st.markdown(plain(f"{what} at {scenario.plant.name} over {span_text(schedule.series)}."))
+    st.markdown(plain(f"{what} at {scenario.plant.name}: {span_text(schedule.series)}."))
     river = river_entries(river_in(scenario), scenario.plant, shown_system(), schedule.currency)
     phrases = [
         *(entry.phrase for entry in river if entry.assumed),

@@ -28,11 +28,13 @@ def scenario_sidebar(
     solver: bool = True,
     load_mode: bool | None = None,
     own_goal: Callable[[], None] = lambda: None,
+    own_solver: Callable[[], None] = lambda: None,
 ) -> Scenario:
     """Draw the sidebar and return its scenario, or raise an `InputError`, which the page then shows.
 
     A page with no use for the release or load, or for the solver, hides those inputs. One whose goal is set by
     something else gives `load_mode`, which leaves the visitor's own goal as it is, and draws its inputs in `own_goal`.
+    One with solvers of its own offers them in `own_solver`.
     """
     now = draft()
     load_mode = now.load_mode if load_mode is None else load_mode
@@ -45,6 +47,7 @@ def scenario_sidebar(
         _pool_inputs(now, shown)
         if solver:
             choice_input("Solver", now.algorithm, partial(setattr, now, "algorithm"), key="algorithm", help=SOLVERS)
+        own_solver()
         with st.container(gap="xsmall"):
             _folds(now, shown, solver=solver, load_mode=load_mode)
         system_switch(now.plant)

@@ -56,7 +56,7 @@ def page_heading(title: str, subtitle: str = "", badge: str = "") -> DeltaGenera
     with st.container(horizontal=True, vertical_alignment="center"):
         beside = f" &ensp;:small[:gray[{plain(subtitle)}] {badge}]" if subtitle else ""
         st.title(title + beside, anchor=False)
-        return st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content")
+        return st.container(horizontal=True, vertical_alignment="center", width="content")
 
 
 def show_figures(figures: Sequence[Figure]) -> None:
@@ -65,7 +65,16 @@ def show_figures(figures: Sequence[Figure]) -> None:
         for figure in figures:
             text, colour = figure.delta or (None, "off")
             arrow: Literal["off", "auto"] = "off" if colour == "off" else "auto"
-            st.metric(figure.label, figure.value, text, colour, delta_arrow=arrow, help=figure.help, border=True)
+            st.metric(
+                figure.label,
+                figure.value,
+                text,
+                colour,
+                delta_arrow=arrow,
+                help=figure.help,
+                border=True,
+                height="stretch",
+            )
 
 
 def show_table(table: pd.DataFrame, digits: Mapping[str, int], *, alt: str) -> None:

@@ -37,8 +37,8 @@ def loss_sentence(review: Review) -> str:
         )
     return (
         f"{opening} best dispatch would have added {energy_text(total.loss)}{share}, worth "
-        f"{money_text(total.loss_value, review.currency)}: {energy_text(total.loading_loss)} from loading the running "
-        f"units better, and {energy_text(total.commitment_loss)} from choosing which units ran."
+        f"{money_text(total.loss_value, review.currency)}. Of that, {energy_text(total.loading_loss)} is from loading "
+        f"the running units better, and {energy_text(total.commitment_loss)} from choosing which units ran."
     )
 
 

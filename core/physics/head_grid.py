@@ -61,10 +61,12 @@ def _unit_lines(bands: Floats, starts: Ints, counts: Ints) -> Floats:
     table = bands[np.where(counts[:, None] > 0, rows, -1)]
     foot, middle, top = table[:-1:2], table[1::2], table[2::2]
     error = abs(middle - (foot + top) / 2)
-    lines = np.stack([foot + 3 * error * INWARDS * (error > 1e-14 * middle), top - foot], axis=-1)
-    # A band of a single flow has no inside to move to.
-    narrow = lines[..., LOW_FLOW, :].cumsum(-1) > lines[..., HIGH_FLOW, :].cumsum(-1)
-    lines[narrow.any(-1), LOW_FLOW] = lines[narrow.any(-1), HIGH_FLOW]
+    margins = 3 * error * (error > 1e-14 * middle)
+    # A narrow band has only its width to give, and its two ends share that. One of a single flow has none.
+    room = np.minimum(*(ends[..., HIGH_FLOW] - ends[..., LOW_FLOW] for ends in (foot, top)))
+    asked = margins[..., LOW_FLOW] + margins[..., HIGH_FLOW]
+    margins[..., [LOW_FLOW, HIGH_FLOW]] *= (np.minimum(room, asked) / (asked + 1e-300))[..., None]
+    lines = np.stack([foot + margins * INWARDS, top - foot], axis=-1)
     for interval in np.flatnonzero((counts[:-1:2] != counts[1::2]) | (counts[1::2] != counts[2::2])):
         common = _common_bands(foot[interval], middle[interval], top[interval])
         lines[interval, :, :, 0], lines[interval, :, :, 1] = common[np.minimum(np.arange(width), len(common) - 1)], 0.0

@@ -25,7 +25,7 @@ from core.evolution.settings import SearchSettings
 from core.evolution.stopping import BEST, EVALUATED
 from core.jit.clock import HAS_THREAD_CLOCK, thread_seconds
 from core.jit.compiled import inner, lean_kernel
-from core.jit.linking import address_of, call, fixed_address
+from core.jit.linking import call, fixed_address
 from core.model.answer import Floats, Ints
 from core.model.progress import Progress
 
@@ -73,7 +73,7 @@ def run_trials(
 ) -> Trials:
     method, (search, init) = METHODS[settings.algorithm], new_search(problem, settings, progress)
     own_state = method.new_state(settings, search)
-    kernels = fixed_address(start, search, init, 0), address_of(method.evolve, search, own_state)
+    kernels = fixed_address(start, search, init, 0), fixed_address(method.evolve, search, own_state)
     waiting, rows = np.array(seeds, np.int64), np.zeros((len(seeds), _GENES + problem.genes))
     room, steps, done = np.empty((_STEP_ROOM + settings.iteration_limit + 1, 3)), [np.empty((0, 3))], 0
     _repeat(search, init, own_state, kernels, _Batch(waiting[:0], rows, room))

@@ -3,7 +3,7 @@
 Without this, every algorithm would be compiled again for every kind of problem.
 
 Hazard: nothing checks a call by address. Its arguments must have exactly the types of the examples given to
-`address_of`, array layouts and integer widths included, or it corrupts memory. What it raises is lost.
+`fixed_address`, array layouts and integer widths included, or it corrupts memory. What it raises is lost.
 """
 
 from typing import Any
@@ -22,21 +22,16 @@ def linked(function: Function) -> Function:
     return with_options(lean_kernel(function), no_cpython_wrapper=True)
 
 
-def address_of(function: Any, *examples: Any) -> Any:
-    """The address of a kernel that returns nothing. Calls must pass exactly the types of the examples."""
+def fixed_address(function: Any, *examples: Any) -> Any:
+    """The address of a kernel that returns nothing. Every call must pass exactly the types of its first examples."""
     if numba.config.DISABLE_JIT:
         return function
-    signature = tuple(map(numba.typeof, examples))
-    if signature not in function.overloads:
-        function.compile(signature)
-    compiled = function.overloads[signature]
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-
-
-def fixed_address(function: Any, *examples: Any) -> Any:
-    """`address_of`, remembered, for a kernel that is only ever called with one set of types."""
     if function not in _addresses:
-        _addresses[function] = address_of(function, *examples)
+        signature = tuple(map(numba.typeof, examples))
+        if signature not in function.overloads:
+            function.compile(signature)
+        compiled = function.overloads[signature]
+        _addresses[function] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
     return _addresses[function]
 
 

@@ -82,7 +82,7 @@ def _batches(design: Design, arms: Sequence[PlannedArm], optima: Sequence[Yardst
         size = min(usual, math.ceil(_MOST_EVALUATIONS_A_BATCH / arm.most_evaluations))
         reference = reference_of(optimum, arm.scenario)
         cuts = {*range(0, design.trials, size), design.trials}
-        if len(arms) < _LEAST_BATCHES // 2 and size < _MOST_TRIALS_A_BATCH:
+        if len(arms) < _LEAST_BATCHES // 2:
             # The last batches are smaller, so that no worker idles for long while another finishes.
             cuts |= {design.trials - size // 2, design.trials - size // 4}
         for start, end in pairwise(sorted(cuts)):

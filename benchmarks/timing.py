@@ -1,10 +1,16 @@
 """How every benchmark measures and reports."""
 
+import platform
+import re
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 from rich.console import Console
 from rich.table import Table
 
@@ -40,7 +46,24 @@ def interleaved(contenders: Mapping[str, Callable[[], float]], rounds: int = 7) 
     return {name: Timings([row[name] for row in measured[1:]]) for name in contenders}
 
 
+def processor() -> str:
+    """Its name and its widest vector instructions, on which the compiled code's speed depends."""
+    name = platform.processor() or platform.machine()
+    with suppress(OSError):
+        if model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            name = model[1]
+    features = get_host_cpu_features()
+    vectors = "AVX-512" if features.get("avx512f") else "AVX2 but no AVX-512" if features.get("avx2") else "no AVX2"
+    return f"{name} ({get_host_cpu_name()}), with {vectors}"
+
+
+@cache
+def _name_the_processor() -> None:
+    print(f"Processor: {processor()}", flush=True)
+
+
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    _name_the_processor()
     table = Table(*columns, title=title, title_justify="left")
     for row in rows:
         table.add_row(*map(str, row))

@@ -45,13 +45,19 @@ def cross_arithmetic(randoms: Floats, population: Floats, parents: Picks, childr
 
 @vectorised
 def cross_laplace(randoms: Floats, population: Floats, parents: Picks, children: Floats, scale: float) -> None:
-    """Each parent plus β times the gap between them, with a Laplace-distributed β for each gene."""
-    pairs = parents.shape[1]
+    """Each parent plus β times the gap between them, with a Laplace-distributed β for each gene.
+
+    The uniform numbers become the βs first, in one long loop, so that many logarithms are under way at once.
+    """
+    pairs, cells = parents.shape[1], randoms.flat
+    for cell in range(len(children) * pairs):
+        signed = 2 * cells[cell] - 1
+        cells[cell] = math.copysign(scale * exponential(abs(signed) + 2.0**-33), signed)
     for gene in range(len(children)):
         values, elder, younger = population[gene], children[gene], children[gene, pairs:]
         for pair in range(pairs):
-            first, second, signed = values[parents[0, pair]], values[parents[1, pair]], 2 * randoms[gene, pair] - 1
-            step = math.copysign(scale * exponential(abs(signed) + 2.0**-33) * (first - second), signed)
+            first, second = values[parents[0, pair]], values[parents[1, pair]]
+            step = randoms[gene, pair] * abs(first - second)
             elder[pair], younger[pair] = first + step, second + step
 
 

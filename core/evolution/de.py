@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from core.evolution.driver import ITERATION, Method, Search, close_iteration, evaluate, goes_on, share_used
-from core.evolution.members import MERIT, Flags, Scored, fittest, keep_no_worse, scored
+from core.evolution.members import MERIT, Flags, Scored, fittest, keep_no_worse, scored, take_winners
 from core.evolution.random_numbers import Picks, fill_uniform, pick_distinct
 from core.evolution.settings import SearchSettings
 from core.jit.compiled import inlined, lean_kernel
@@ -159,23 +159,14 @@ def _mutate(population: Floats, de: Evolution) -> None:
 def _cross(population: Floats, donors: Floats, rates: Floats, randoms: Floats, crossed: Floats) -> None:
     """Binomial crossover, with one gene always from the donor."""
     genes = len(donors)
+    for member in range(len(rates)):
+        # This draw is below any rate.
+        randoms[np.uint32(randoms[genes, member] * genes), member] = -1.0
     for gene in range(genes):
         for member in range(len(rates)):
-            own, donated, forced = population[gene, member], donors[gene, member], randoms[genes, member] * genes
-            crosses = (randoms[gene, member] < rates[member]) | ((gene <= forced) & (forced < gene + 1))
-            crossed[gene, member] = donated if crosses else own
-
-
-@vectorised
-def _keep_controls(controls: Floats, won: Floats) -> None:
-    for member in range(len(won)):
-        own_f, own_cr, f, cr = (
-            controls[_OWN_F, member],
-            controls[_OWN_CR, member],
-            controls[_F, member],
-            controls[_CR, member],
-        )
-        controls[_OWN_F, member], controls[_OWN_CR, member] = f if won[member] else own_f, cr if won[member] else own_cr
+            # A factor and not a branch, which the processor would mispredict.
+            crosses = 1.0 if randoms[gene, member] < rates[member] else 0.0
+            crossed[gene, member] = crosses * donors[gene, member] + (1 - crosses) * population[gene, member]
 
 
 @lean_kernel
@@ -192,7 +183,7 @@ def evolve(search: Search, de: Evolution) -> None:
         _cross(population, de.donors, controls[_CR], de.randoms, de.crossed)
         evaluate(search, de.crossed, de.trials, count, 0.0)
         keep_no_worse(population, de.trials, de.won)
-        _keep_controls(controls, de.won)
+        take_winners(controls[:_F], controls[_F:], de.won)
         close_iteration(search)
 
 

@@ -64,9 +64,10 @@ class Search(NamedTuple):
     stream: Stream
     scoring: Scoring
     tracker: Tracker
-    evaluator: int = 0
-    closer: int = 0
-    """Where `_evaluate` and `_close_iteration` are."""
+    clamper: int
+    judge: int
+    closer: int
+    """Where `_clamp_to_box`, `_judge` and `_close_iteration` are."""
 
 
 class Initialisation(NamedTuple):
@@ -108,11 +109,15 @@ def new_search(
     scratch = problem.scratch(
         settings.batch_size, to_edge=settings.zones is Zones.EDGE, scales=settings.repair is Repair.SCALE
     )
-    scoring = Scoring(problem.address, problem.instance, scratch)
-    search = Search(empty_members(genes, count), problem.box, np.zeros(1, np.uint64), scoring, tracker)
     points = np.empty((genes, count))
-    search = search._replace(
-        evaluator=fixed_address(_evaluate, scoring, tracker, search.box, points, points, 1, 0.0),
+    search = Search(
+        empty_members(genes, count),
+        problem.box,
+        np.zeros(1, np.uint64),
+        Scoring(problem.address, problem.instance, scratch),
+        tracker,
+        clamper=fixed_address(_clamp_to_box, problem.box, points, 1),
+        judge=fixed_address(_judge, tracker.counts, tracker.best, points, 1, 0.0),
         closer=fixed_address(_close_iteration, tracker, points),
     )
     opposer = fixed_address(_oppose, search, points) if settings.init is Init.OBL else 0
@@ -150,25 +155,30 @@ def evaluate(search: Search, points: Floats, members: Floats, count: int, slack:
 
     With a `slack` above 0, the balance is not repaired but may be missed by that share. No such point is an answer.
     """
-    call(search.evaluator, (search.scoring, search.tracker, search.box, points, members, np.int64(count), float(slack)))
+    scoring, tracker, size = search.scoring, search.tracker, np.int64(count)
+    call(search.clamper, (search.box, points, size))
+    call(scoring.scorer, (scoring.instance, scoring.scratch, points, members, size, slack == 0))
+    call(search.judge, (tracker.counts, tracker.best, members, size, float(slack)))
 
 
 @linked
-def _evaluate(
-    scoring: Scoring, tracker: Tracker, box: Floats, points: Floats, members: Floats, count: int, slack: float
-) -> None:
+def _clamp_to_box(box: Floats, points: Floats, count: int) -> None:
     for gene in range(len(points)):
         low, high = box[0, gene], box[1, gene]
         for member in range(count):
             points[gene, member] = clamp(points[gene, member], low, high)
-    call(scoring.scorer, (scoring.instance, scoring.scratch, points, members, count, slack == 0))
+
+
+@linked
+def _judge(counts: Ints, best: Floats, members: Floats, count: int, slack: float) -> None:
+    """Grade and count members that have been scored, and remember the best ever."""
     grade(members, count, slack)
-    tracker.counts[EVALUATIONS] += count
-    better, best = 0, tracker.best[MERIT, 0]
+    counts[EVALUATIONS] += count
+    better, to_beat = 0, best[MERIT, 0]
     for member in range(count):
-        better += members[MERIT, member] > best
+        better += members[MERIT, member] > to_beat
     if (better > 0) & (slack == 0):
-        copy_member(members, fittest(members, count), tracker.best, 0)
+        copy_member(members, fittest(members, count), best, 0)
 
 
 @inlined

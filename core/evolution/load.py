@@ -178,7 +178,7 @@ def score_load(
         confine(instance.first_band, scratch, count)
         clamp_and_total(units, totals, members, count)
         if balance & (guess > 0):
-            share_out(units, totals, members, count)
+            share_out(units, totals, members, count, False)
         unsettled = 0
         for member in range(count):
             if guess == 0:
@@ -188,4 +188,4 @@ def score_load(
             unsettled += totals[UNSETTLED, member] > 0
         if not unsettled:
             break
-    penalise(instance, scratch, members, count)
+    penalise(instance, scratch, members, count, False)

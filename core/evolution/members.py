@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.evolution.random_numbers import Picks, pick_distinct
-from core.jit.compiled import inlined
-from core.jit.vectors import vectorised
+from core.jit.compiled import inlined, spliced
+from core.jit.vectors import replaced, vectorised
 from core.model.answer import Floats, Ints
 
 Flags = NDArray[np.bool_]
@@ -56,7 +56,7 @@ def clamp(value: float, low: float, high: float) -> float:
     return value if value < high else high
 
 
-@vectorised
+@spliced
 def grade(members: Floats, count: int, slack: float) -> None:
     """Deb (2000): feasible beats infeasible, then more fitness, or else less violation. NaN comes last.
 
@@ -98,14 +98,19 @@ def copy_member(source: Floats, member: int, target: Floats, place: int) -> None
 
 
 @vectorised
+def take_winners(held: Floats, rivals: Floats, won: Floats) -> None:
+    """Copy the rivals' columns in which `won` is 1."""
+    for row in range(len(held)):
+        for member in range(len(won)):
+            held[row, member] = replaced(held[row, member], rivals[row, member], won[member] > 0)
+
+
+@spliced
 def keep_no_worse(held: Floats, rivals: Floats, won: Floats) -> None:
     """Each rival takes the place of the member in its own column, unless it is worse."""
     for member in range(len(won)):
-        won[member] = rivals[MERIT, member] >= held[MERIT, member]
-    for row in range(len(held)):
-        for member in range(len(won)):
-            rival, holder = rivals[row, member], held[row, member]
-            held[row, member] = rival if won[member] else holder
+        won[member] = 1.0 if rivals[MERIT, member] >= held[MERIT, member] else 0.0
+    take_winners(held, rivals, won)
 
 
 @vectorised
@@ -137,10 +142,16 @@ def cut_off(merits: Floats, count: int, wanted: int) -> float:
 @vectorised
 def keep_best(held: Floats, rivals: Floats, places: Ints, spare: Floats) -> None:
     """Keep the best of both, the held first among equals. `places` says where each rival went, or -1."""
-    count = held.shape[1]
+    count, worst = held.shape[1], held[MERIT, 0]
     for member in range(count):
-        spare[member], spare[count + member] = held[MERIT, member], rivals[MERIT, member]
-    least, vacancies, entrants, left, entered = cut_off(spare, 2 * count, count), spare[:count], spare[count:], 0, 0
+        spare[member] = merit = held[MERIT, member]
+        worst = merit if merit < worst else worst
+    # Most rivals beat no one, and need not be ranked.
+    ranked = count
+    for member in range(count):
+        spare[np.uint64(ranked)] = rivals[MERIT, member]
+        ranked += rivals[MERIT, member] > worst
+    least, vacancies, entrants, left, entered = cut_off(spare, ranked, count), spare[:count], spare[count:], 0, 0
     for member in range(count):
         vacancies[np.uint64(left)] = entrants[np.uint64(entered)] = member
         left += held[MERIT, member] < least

@@ -11,24 +11,30 @@ from core.physics.tables import HIGH_FLOW, HIGH_POWER, LOW_FLOW, LOW_POWER
 
 
 @spliced
-def penalise(instance: Instance, scratch: Scratch, members: Floats, count: int) -> None:
+def penalise(instance: Instance, scratch: Scratch, members: Floats, count: int, alike: bool) -> None:
     """Set the penalty of members that are repaired, from their bands and powers in `scratch`."""
-    penalise_zones(instance.first_band, scratch.bands, instance.flow_scale, members, count)
+    penalise_zones(instance.first_band, scratch.bands, instance.flow_scale, members, count, alike)
     if instance.has_rules:
         penalise_rules(instance.rules, instance.first_band, scratch, members, count)
 
 
 @vectorised
-def penalise_zones(first_band: Ints, bands: Floats, flow_scale: float, members: Floats, count: int) -> None:
-    """Set the penalty to the triangular one: each flow's distance from the nearer edge of its rough zone."""
+def penalise_zones(
+    first_band: Ints, bands: Floats, flow_scale: float, members: Floats, count: int, alike: bool
+) -> None:
+    """Set the penalty to the triangular one: each flow's distance from the nearer edge of its rough zone.
+
+    If all members' bands are `alike`, only the first one's are read, which is faster.
+    """
     weight = 1 / flow_scale
     for member in range(count):
         members[PENALTY, member] = 0.0
     for unit in range(len(first_band) - 1):
         for band in range(first_band[unit], first_band[unit + 1] - 1):
             for member in range(count):
-                past = members[unit, member] - bands[band, HIGH_FLOW, member]
-                short = bands[band + 1, LOW_FLOW, member] - members[unit, member]
+                own = 0 if alike else member
+                past = members[unit, member] - bands[band, HIGH_FLOW, own]
+                short = bands[band + 1, LOW_FLOW, own] - members[unit, member]
                 depth = past if past < short else short
                 members[PENALTY, member] += weight * depth if depth > 0 else 0.0
 

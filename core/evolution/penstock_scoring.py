@@ -124,7 +124,7 @@ def _score_release(
         if rounds == 0:
             switch_units(rules, instance.first_band, scratch, flows, count, _ON_FROM if scales else OFF_BELOW)
         confine(instance.first_band, scratch, count)
-        balance_release(instance, scratch, points, members, count, balance)
+        balance_release(instance, scratch, points, members, count, balance, False)
         if not _count_moving(scratch, members, count, rounds):
             break
     for member in range(count):
@@ -135,7 +135,7 @@ def _score_release(
             flow, head = members[unit, member], totals[HEAD, member] - units[LOSS, unit, member]
             units[POWER, unit, member] = power = unit_power(instance.plant, unit, flow, head) if flow > 0 else 0.0
             members[FITNESS, member] += power - rules.draws[unit]
-    penalise(instance, scratch, members, count)
+    penalise(instance, scratch, members, count, False)
 
 
 @kernel
@@ -157,7 +157,7 @@ def _score_load(
             confine(instance.first_band, scratch, count)
             clamp_and_total(units, totals, members, count)
             if balance & (guess > 0):
-                share_out(units, totals, members, count)
+                share_out(units, totals, members, count, False)
             if not _count_moving(scratch, members, count, rounds):
                 break
         unsettled = 0
@@ -171,4 +171,4 @@ def _score_load(
             unsettled += totals[UNSETTLED, member] > 0
         if not unsettled:
             break
-    penalise(instance, scratch, members, count)
+    penalise(instance, scratch, members, count, False)

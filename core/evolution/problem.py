@@ -30,7 +30,7 @@ class Instance(NamedTuple):
     first_band: Ints
     """Unit `u` owns the bands from `first_band[u]` up to `first_band[u + 1]`: one of zeros if it cannot run."""
     pieces: Floats
-    """Release mode's power curves, with `first_piece`, as in `HeadTables`."""
+    """Release mode's power curves, with `first_piece`, as in `HeadTables` but padded for `release._read_curve`."""
     first_piece: Ints
     band_lines: Floats
     """Load mode's bands, with `heads`, as in `HeadGrid`. With penstocks, either mode's, as in `LossGrid`."""

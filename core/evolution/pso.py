@@ -114,12 +114,11 @@ def _fly(places: Floats, box: Floats, swarm: Swarm) -> None:
         own, social, width = swarm.own_pulls[gene], swarm.social_pulls[gene], box[1, gene] - box[0, gene]
         for particle in range(count):
             social[particle] *= social_weight * (best[swarm.guides[particle]] - place[particle])
-        for particle in range(count):
             own[particle] *= own_weight * (best[particle] - place[particle])
-            swarm.inertias[gene, particle] = inertia = swarm.damping * velocity[particle]
-            speed = clamp(inertia + own[particle] + social[particle], -width, width)
             # A velocity left to decay would become subnormal, and arithmetic on those is very slow.
-            velocity[particle] = speed if abs(speed) > 1e-200 else 0.0
+            inertia = swarm.damping * velocity[particle] if abs(velocity[particle]) > 1e-200 else 0.0
+            swarm.inertias[gene, particle] = inertia
+            velocity[particle] = speed = clamp(inertia + own[particle] + social[particle], -width, width)
             aim[particle] = place[particle] + speed
 
 

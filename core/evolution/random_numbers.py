@@ -20,7 +20,8 @@ Picks = NDArray[np.uint32]
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_11, _27, _30, _31, _32, _LOW_HALF = map(np.uint64, (11, 27, 30, 31, 32, 2**32 - 1))
+_11, _20, _27, _30, _31, _32 = map(np.uint64, (11, 20, 27, 30, 31, 32))
+_LOW_HALF, _BITS_OF_ONE = np.uint64(2**32 - 1), np.uint64(1023 << 52)
 _ROOT_TWO, _LOG_TWO = math.sqrt(2), math.log(2)
 
 
@@ -54,6 +55,12 @@ def exponential(u: float) -> float:
     return -(exponent + 0.5) * _LOG_TWO - 2 * atanh
 
 
+@inlined
+def _fraction(bits: Any) -> float:
+    """32 bits / 2³², by making them the mantissa of 1. AVX2 would convert such integers one at a time."""
+    return np.uint64(bits << _20 | _BITS_OF_ONE).view(np.float64) - 1.0
+
+
 @vectorised
 def fill_uniform(stream: Stream, randoms: Floats) -> None:
     """Fill a table with uniform numbers of 32 bits: two from each hash."""
@@ -61,7 +68,7 @@ def fill_uniform(stream: Stream, randoms: Floats) -> None:
     for cell in range(half):
         position += _STEP
         bits = _scrambled(position)
-        cells[cell], cells[half + cell] = (bits >> _32) * 2.0**-32, (bits & _LOW_HALF) * 2.0**-32
+        cells[cell], cells[half + cell] = _fraction(bits >> _32), _fraction(bits & _LOW_HALF)
     stream[0] = position
     if randoms.size & 1:
         cells[2 * half] = uniform(stream)
@@ -82,7 +89,7 @@ def pick_distinct(randoms: Floats, picks: Picks, given: int, population: int) ->
     """
     for row in range(given, len(picks)):
         for column in range(picks.shape[1]):
-            picks[row, column] = randoms[row - given, column] * (population - row)
+            picks[row, column] = np.int32(randoms[row - given, column] * (population - row))
     for row in range(len(picks) - 1, 0, -1):
         for above in range(row - 1, -1, -1):
             _step_over(picks[row], picks[above])

@@ -111,15 +111,17 @@ class Breeding(NamedTuple):
     parents: Picks
     crosses: Flags
     born: Floats
-    """The children before mutation."""
-    mutants: Floats
+    """The children's genes, which mutate in place."""
+    unmutated: Floats
+    mutated_in: Floats
+    """For `moves`: what each gene was before it last mutated, and in which generation that was."""
     children: Floats
     places: Ints
 
 
 def new_state(settings: RCGASettings, search: Search) -> Breeding:
     genes, pairs, width = search.box.shape[1], settings.pairs, settings.batch_size
-    born, mutants = np.zeros((2, genes, width))
+    born, unmutated, mutated_in = np.zeros((3, genes, width))
     entrants = 4 if settings.selection is Selection.TOURNAMENT4 else 2
     selection_rows = 1 if settings.selection is Selection.RANDOM2 else 2 * entrants
     return Breeding(
@@ -136,7 +138,8 @@ def new_state(settings: RCGASettings, search: Search) -> Breeding:
         parents=np.empty((2, pairs), np.uint32),
         crosses=np.empty(pairs, np.bool_),
         born=born,
-        mutants=mutants,
+        unmutated=unmutated,
+        mutated_in=mutated_in,
         children=empty_members(genes, width),
         places=np.empty(settings.population, np.int64),
     )
@@ -178,22 +181,19 @@ def _copy_uncrossed(population: Floats, ga: Breeding) -> None:
 
 
 @vectorised
-def _mutate(stream: Stream, box: Floats, ga: Breeding, used: float) -> None:
+def _mutate(stream: Stream, box: Floats, ga: Breeding, generation: int, used: float) -> None:
     """The gaps between mutated genes are geometric, so one draw finds the next and the rest need none."""
     genes, count = len(ga.born), len(ga.places)
-    for gene in range(genes):
-        for child in range(count):
-            ga.mutants[gene, child] = ga.born[gene, child]
     strength = (1 - used) ** ga.mutation_scale if ga.mutation == _NONUNIFORM else ga.mutation_scale
     decay, position = math.log1p(-ga.mutation_rate) if ga.mutation_rate < 1 else -math.inf, -1.0
     while decay < 0:
         position += 1 + np.floor(math.log(1 - uniform(stream)) / decay)
         if position >= genes * count:
             break
-        gene = int(position / count)
-        child = int(position) - gene * count
-        value = ga.born[gene, child]
-        ga.mutants[gene, child] = mutated(stream, ga.mutation, value, box[0, gene], box[1, gene], strength)
+        gene, child = divmod(np.uint32(position), np.uint32(count))
+        ga.unmutated[gene, child] = value = ga.born[gene, child]
+        ga.mutated_in[gene, child] = generation
+        ga.born[gene, child] = mutated(stream, ga.mutation, value, box[0, gene], box[1, gene], strength)
 
 
 @vectorised
@@ -230,8 +230,8 @@ def evolve(search: Search, ga: Breeding) -> None:
         else:
             cross_heuristic(stream, population, ga.parents, ga.born, search.box)
         _copy_uncrossed(population, ga)
-        _mutate(stream, search.box, ga, share_used(tracker))
-        evaluate(search, ga.mutants, ga.children, len(ga.places), 0.0)
+        _mutate(stream, search.box, ga, tracker.counts[ITERATION] + 1, share_used(tracker))
+        evaluate(search, ga.born, ga.children, len(ga.places), 0.0)
         _survive(ga.survival, population, ga.children, ga.places, tracker.spare)
         close_iteration(search)
 
@@ -254,7 +254,8 @@ class RCGAMoves(NamedTuple):
 def moves(search: Search, ga: Breeding, before: Floats) -> RCGAMoves:
     count = len(ga.places)
     parents, crossed = np.hstack([ga.parents, ga.parents[::-1]]).T[:count], np.tile(ga.crosses, 2)[:count]
-    born, mutant = ga.born.T[:count].clip(*search.box), ga.mutants.T[:count].copy()
+    unmutated = np.where(ga.mutated_in == search.tracker.counts[ITERATION], ga.unmutated, ga.born)
+    born, mutant = unmutated.T[:count].clip(*search.box), ga.born.T[:count].copy()
     return RCGAMoves(parents, crossed, born, mutant, scored(ga.children[:, :count]), ga.places.copy())
 
 

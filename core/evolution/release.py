@@ -18,11 +18,11 @@ from core.evolution.repair import (
     share_out,
     switch_units,
 )
-from core.evolution.scratch import CEILING, FLOOR, OFFSET, PIECE, POWER, TAKEN, WATER, Scratch
+from core.evolution.scratch import CEILING, FLOOR, PIECE, POWER, TAKEN, WATER, Scratch
 from core.jit.compiled import spliced
 from core.jit.linking import linked
-from core.jit.vectors import vectorised
-from core.model.answer import Floats
+from core.jit.vectors import replaced, vectorised
+from core.model.answer import Floats, Ints
 from core.model.conditions import Conditions
 from core.physics.arrays import plant_arrays
 from core.physics.equations import flow_limits
@@ -31,6 +31,9 @@ from core.physics.pieces import COEFFICIENTS, END, START
 from core.physics.rule_table import rules_of
 from core.physics.rules import may_run
 from core.physics.tables import HIGH_FLOW, LOW_FLOW, NO_LOSSES, tabulate
+
+# A curve is read in loops of fixed length, which the compiler unrolls. A hill chart with a head loss is of degree 6.
+_ENDS_A_PASS, _DEGREES_A_PASS = 8, 6
 
 
 def release_problem(conditions: Conditions) -> Problem:
@@ -42,9 +45,18 @@ def release_problem(conditions: Conditions) -> Problem:
     highest = np.array([rows[-1, HIGH_FLOW] for rows in bands])
     return replace(release_frame(conditions, lowest, highest, score_release), bands=np.concatenate(bands)).given(
         first_band=np.cumsum([0, *map(len, bands)], dtype=np.int64),
-        pieces=tables.pieces,
+        pieces=_padded(tables.pieces, tables.first_piece),
         first_piece=tables.first_piece,
     )
+
+
+def _padded(pieces: Floats, first_piece: Ints) -> Floats:
+    """As `_read_curve` needs them: coefficients of zero make up whole passes, and a unit's last piece has no end."""
+    degree, count = pieces.shape[1] - COEFFICIENTS - 1, first_piece[-1]
+    padded = np.zeros((count, pieces.shape[1] + -degree % _DEGREES_A_PASS))
+    padded[:, : pieces.shape[1]] = pieces[:count]
+    padded[first_piece[first_piece > 0] - 1, END] = np.inf
+    return padded
 
 
 def release_frame(conditions: Conditions, lowest: Floats, highest: Floats, scorer: Any) -> Problem:
@@ -69,45 +81,60 @@ def release_frame(conditions: Conditions, lowest: Floats, highest: Floats, score
 
 
 @vectorised
-def _read_curve(pieces: Floats, flows: Floats, found: Floats, offsets: Floats, powers: Floats) -> None:
-    """A unit's power at many flows: find each one's piece, then Horner's rule, a coefficient at a time."""
-    for member in range(len(flows)):
-        found[member] = powers[member] = 0.0
-    for piece in range(len(pieces) - 1):
+def _read_curve(pieces: Floats, flows: Floats, found: Floats, powers: Floats) -> None:
+    """A unit's power at many flows: count the pieces that end below each, then Horner's rule on the next.
+
+    `found` holds those counts as the bits of integers, since AVX2 is slow to convert them.
+    """
+    last, highest = len(pieces) - 1, pieces.shape[1] - 1
+    for first in range(0, last or 1, _ENDS_A_PASS):
         for member in range(len(flows)):
-            found[member] += 1.0 if flows[member] > pieces[piece, END] else 0.0
-    for member in range(len(flows)):
-        offsets[member] = flows[member] - pieces[np.uint64(found[member]), START]
-    for column in range(pieces.shape[1] - 1, END, -1):
-        coefficients = pieces[:, column]
+            passed = np.float64(found[member]).view(np.int64) if first else 0
+            for piece in range(_ENDS_A_PASS):
+                passed += flows[member] > pieces[np.uint64(first + piece if first + piece < last else last), END]
+            found[member] = np.int64(passed).view(np.float64)
+    for column in range(highest, COEFFICIENTS, -_DEGREES_A_PASS):
         for member in range(len(flows)):
-            powers[member] = powers[member] * offsets[member] + coefficients[np.uint64(found[member])]
+            row = np.uint64(np.float64(found[member]).view(np.int64))
+            offset = flows[member] - pieces[row, START]
+            power = pieces[row, np.uint64(column)] if column == highest else powers[member]
+            for degree in range(_DEGREES_A_PASS):
+                power = power * offset + pieces[row, np.uint64(column - 1 - degree)]
+            powers[member] = power
 
 
-@vectorised
-def _generate(instance: Instance, units: Floats, totals: Floats, members: Floats, count: int) -> None:
+@spliced
+def _generate(instance: Instance, scratch: Scratch, members: Floats, count: int) -> None:
     """Each unit's power on its true curve, and their sum less what condensers draw."""
+    first_piece = instance.first_piece
     for member in range(count):
         members[FITNESS, member] = 0.0
-    for unit in range(units.shape[1]):
-        pieces, draw = (
-            instance.pieces[instance.first_piece[unit] : instance.first_piece[unit + 1]],
-            instance.rules.draws[unit],
-        )
-        flows, powers = members[unit], units[POWER, unit]
-        if (len(pieces) == 1) & (pieces.shape[1] == COEFFICIENTS + 2):
+    for unit in range(len(first_piece) - 1):
+        pieces, flows = instance.pieces[first_piece[unit] : first_piece[unit + 1]], members[unit]
+        is_straight = len(pieces) == 1
+        for column in range(COEFFICIENTS + 2, pieces.shape[1] if is_straight else 0):
+            is_straight &= pieces[0, column] == 0
+        draw, powers = instance.rules.draws[unit], scratch.units[POWER, unit]
+        if is_straight:
             start, base, slope = pieces[0, START], pieces[0, COEFFICIENTS], pieces[0, COEFFICIENTS + 1]
             for member in range(count):
-                powers[member] = base + slope * (flows[member] - start)
-        elif len(pieces):
-            _read_curve(pieces, flows[:count], totals[PIECE], totals[OFFSET], powers)
+                powers[member] = power = base + slope * (flows[member] - start) if flows[member] > 0 else 0.0
+                members[FITNESS, member] += power - draw
+            continue
+        # As a search settles, many a unit is off in all members but a mutant or two.
+        first, end = 0, count if len(pieces) else 0
+        while first < end and flows[first] == 0:
+            first += 1
+        while first < end and flows[end - 1] == 0:
+            end -= 1
+        if first < end:
+            _read_curve(pieces, flows[first:end], scratch.totals[PIECE], powers[first:end])
         for member in range(count):
-            power = powers[member]
-            powers[member] = power = power if flows[member] > 0 else 0.0
+            powers[member] = power = replaced(powers[member], 0.0, flows[member] <= 0)
             members[FITNESS, member] += power - draw
 
 
-@vectorised
+@spliced
 def _allot_water(scratch: Scratch, spills: Floats, release: float, capacity: float, count: int) -> None:
     """The outlet takes what the units leave: with `fill` up to its gene, and with `scale` up to its capacity."""
     totals = scratch.totals
@@ -116,7 +143,7 @@ def _allot_water(scratch: Scratch, spills: Floats, release: float, capacity: flo
         totals[WATER, member] = release - clamp(release - totals[TAKEN, member], 0.0, most)
 
 
-@vectorised
+@spliced
 def _count_misfits(totals: Floats, least: float, most: float, count: int) -> int:
     misfits = 0
     for member in range(count):
@@ -126,9 +153,9 @@ def _count_misfits(totals: Floats, least: float, most: float, count: int) -> int
 
 @spliced
 def balance_release(
-    instance: Instance, scratch: Scratch, points: Floats, members: Floats, count: int, balance: bool
+    instance: Instance, scratch: Scratch, points: Floats, members: Floats, count: int, balance: bool, alike: bool
 ) -> None:
-    """Steps 3 to 5 of repair: write the members' flows, outlet and imbalance."""
+    """Steps 3 to 5 of repair: write the members' flows, outlet and imbalance. `alike` is for `share_out`."""
     rules, units, totals, release = instance.rules, scratch.units, scratch.totals, instance.target
     outlet, capacity = len(rules.states), rules.outlet_max
     clamp_and_total(units, totals, members, count)
@@ -139,7 +166,7 @@ def balance_release(
                 recommit(rules, scratch, points, member, least, most, True)
             clamp_and_total(units, totals, members, count)
         _allot_water(scratch, points[outlet], release, capacity, count)
-        share_out(units, totals, members, count)
+        share_out(units, totals, members, count, alike)
     scale = 1 / release if release > 0 else 1.0
     for member in range(count):
         rest = release - totals[TAKEN, member]
@@ -160,6 +187,6 @@ def score_release(
     )
     if scratch.to_edge:
         confine(instance.first_band, scratch, count)
-    balance_release(instance, scratch, points, members, count, balance)
-    _generate(instance, scratch.units, scratch.totals, members, count)
-    penalise(instance, scratch, members, count)
+    balance_release(instance, scratch, points, members, count, balance, not scratch.to_edge)
+    _generate(instance, scratch, members, count)
+    penalise(instance, scratch, members, count, True)

@@ -29,6 +29,8 @@ Leaks count in every sum. Each step runs unit by unit over all members at once, 
 
 import math
 
+import numpy as np
+
 from core.evolution.members import clamp
 from core.evolution.scratch import (
     CEILING,
@@ -47,7 +49,7 @@ from core.evolution.scratch import (
     Scratch,
 )
 from core.jit.compiled import inlined
-from core.jit.vectors import vectorised
+from core.jit.vectors import multiply_add, replaced, vectorised
 from core.model.answer import Floats, Ints
 from core.physics.rules import AVAILABLE, MUST_RUN, Rules
 from core.physics.tables import HIGH_FLOW, LOW_FLOW
@@ -137,14 +139,15 @@ def clamp_and_total(units: Floats, totals: Floats, flows: Floats, count: int) ->
         totals[TAKEN, member] = totals[FLOOR, member] = totals[CEILING, member] = totals[HELD_FLOOR, member] = 0.0
     for unit in range(units.shape[1]):
         for member in range(count):
-            wanted, leak = units[WANTED, unit, member], units[LEAK, unit, member]
-            low, high = units[LOW, unit, member], units[HIGH, unit, member]
-            flow, runs = clamp(wanted, low, high), (wanted > 0) & (high > 0)
-            flows[unit, member] = flow if runs else 0.0
-            totals[TAKEN, member] += flow if runs else leak
-            totals[FLOOR, member] += low if runs else leak
-            totals[CEILING, member] += high if runs else leak
-            totals[HELD_FLOOR, member] += (high if flow == high else low) if runs else leak
+            wanted, low, high = units[WANTED, unit, member], units[LOW, unit, member], units[HIGH, unit, member]
+            # A factor and not a branch, which the processor would mispredict.
+            runs = 1.0 if clamp(wanted, 0.0, high) > 0 else 0.0
+            flow, leak = clamp(wanted, low, high), (1 - runs) * units[LEAK, unit, member]
+            flows[unit, member] = runs * flow
+            totals[TAKEN, member] += multiply_add(runs, flow, leak)
+            totals[FLOOR, member] += multiply_add(runs, low, leak)
+            totals[CEILING, member] += multiply_add(runs, high, leak)
+            totals[HELD_FLOOR, member] += multiply_add(runs, high if flow == high else low, leak)
 
 
 @inlined
@@ -196,8 +199,11 @@ def recommit(
 
 
 @vectorised
-def share_out(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
-    """Move `flows` so that they take WATER, or as near as their ranges allow. TAKEN is set to what they then take."""
+def share_out(units: Floats, totals: Floats, flows: Floats, count: int, alike: bool) -> None:
+    """Move `flows` so that they take WATER, or as near as their ranges allow. TAKEN is set to what they then take.
+
+    If all members' ranges are `alike`, only the first one's are read, which is faster.
+    """
     for member in range(count):
         taken, floor, ceiling = totals[TAKEN, member], totals[FLOOR, member], totals[CEILING, member]
         water, held_floor = clamp(totals[WATER, member], floor, ceiling), totals[HELD_FLOOR, member]
@@ -209,7 +215,8 @@ def share_out(units: Floats, totals: Floats, flows: Floats, count: int) -> None:
         totals[TAKEN, member] = water
     for unit in range(units.shape[1]):
         for member in range(count):
-            flow, low, high = flows[unit, member], units[LOW, unit, member], units[HIGH, unit, member]
+            own = np.uint64(0 if alike else member)
+            flow, low, high = flows[unit, member], units[LOW, unit, own], units[HIGH, unit, own]
             moved = flow + totals[RISE, member] * (high - flow) - totals[FALL, member] * (flow - low)
             is_held = (flow == high) & (totals[TAKEN, member] >= totals[HELD_FLOOR, member])
-            flows[unit, member] = flow if (flow == 0) | is_held else clamp(moved, low, high)
+            flows[unit, member] = replaced(flow, clamp(moved, low, high), (flow != 0) & (not is_held))

@@ -8,11 +8,11 @@ import numpy as np
 
 from core.evolution.random_numbers import Stream, fill_uniform
 from core.evolution.settings import Init
-from core.jit.compiled import inner
+from core.jit.compiled import spliced
 from core.model.answer import Floats, Ints
 
 
-@inner
+@spliced
 def scatter(stream: Stream, sequence: Floats, box: Floats, points: Floats) -> None:
     """Spread points over the box: a sequence with a random shift for each gene, or uniformly if it is empty."""
     fill_uniform(stream, points)

@@ -46,8 +46,7 @@ UNIT_PLANES = 7
     GENE_SUM,  # The rule `scale`: what the genes add up to,
     FACTOR,  # and what each is multiplied by.
     # Release mode, while it reads one unit's power curve.
-    PIECE,  # The polynomial piece that holds the flow.
-    OFFSET,  # How far into that piece the flow is.
+    PIECE,  # The polynomial piece that holds the flow, as the bits of an integer.
     # Load mode's secant iteration.
     HEAD,  # The gross head at WATER.
     LAST_WATER,  # The guess before this one,
@@ -58,5 +57,5 @@ UNIT_PLANES = 7
     MOVING,  # 1 until the flows and their losses agree.
     # The penalty.
     SUMS,  # From this row on: the sum of each quantity that rules limit.
-) = range(18)
+) = range(17)
 TOTAL_ROWS = SUMS + QUANTITIES

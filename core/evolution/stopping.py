@@ -4,7 +4,8 @@ import math
 
 from core.evolution.members import FITNESS, MERIT, cut_off
 from core.evolution.settings import Stop
-from core.jit.compiled import inlined, inner
+from core.jit.compiled import inner, spliced
+from core.jit.vectors import add_in_any_order
 from core.model.answer import Floats
 
 # Columns of a search's log, which has a row an iteration.
@@ -24,12 +25,12 @@ def _moments(population: Floats, origin: float, least: float, count: int) -> tup
     for member in range(population.shape[1]):
         offset = population[FITNESS, member] - origin
         offset = offset if population[MERIT, member] > least else 0.0
-        total, squares = total + offset, squares + offset * offset
+        total, squares = add_in_any_order(total, offset), add_in_any_order(squares, offset * offset)
     mean = total / count
     return origin + mean, math.sqrt(abs(squares / count - mean * mean))
 
 
-@inlined
+@spliced
 def take_measures(rule: int, population: Floats, log: Floats, iteration: int, spare: Floats) -> None:
     """Log the population's mean and spread, and the measure that the rule holds against the tolerance."""
     count, measure = population.shape[1], math.nan

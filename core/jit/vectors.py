@@ -12,7 +12,7 @@ from numba.core import compiler, lowering, typed_passes
 from numba.core.compiler_machinery import register_pass
 from numba.extending import register_jitable
 
-from core.jit.compiled import Function
+from core.jit.compiled import Function, inlined
 from core.model.answer import Floats
 
 _LANES = 8
@@ -24,6 +24,27 @@ def vectorised(function: Function) -> Function:
     The promise spares each loop a check for overlap, and lets a loop that reads by index vectorise at all.
     """
     return register_jitable(error_model="numpy", _nrt=False, pipeline_class=_Compiler)(function)
+
+
+@inlined
+def replaced(old: float, new: float, condition: bool) -> float:
+    """`new` if the condition holds and otherwise `old`, to be written where `old` was read.
+
+    Adding zero keeps the compiler from making that a masked store, which is many times slower on AMD's AVX2.
+    """
+    return new if condition else old + 0.0
+
+
+@register_jitable(_nrt=False, forceinline=True, fastmath={"contract"})
+def multiply_add(first: float, second: float, addend: float) -> float:
+    """In one instruction, and with one rounding, on a processor that has it."""
+    return first * second + addend
+
+
+@register_jitable(_nrt=False, forceinline=True, fastmath={"reassoc"})
+def add_in_any_order(total: float, term: float) -> float:
+    """A step of a sum whose order is left to the compiler, which can then vectorise it."""
+    return total + term
 
 
 def widened(values: Floats, width: int) -> Floats:

@@ -17,7 +17,9 @@ from core.physics.head_grid import head_grid
 from core.physics.outcome import bands_of, outcome_of
 from core.physics.tables import NO_LOSSES, tabulate
 from tests.core.evolution.probes import dispatch, settings
+from tests.core.exact.planted import planted
 from tests.core.exact.random_cases import planted_load, random_conditions
+from tests.core.physics import naive
 
 each_algorithm = pytest.mark.parametrize("algorithm", REPORT_ALGORITHMS)
 each_repair = pytest.mark.parametrize("repair", ["fill", "scale"])
@@ -156,6 +158,31 @@ def test_the_head_grid_allows_nearly_all_that_the_curves_do_and_no_more(name):
         true = np.concatenate([bands_of(tables, unit) for unit in range(len(plant.units))])
         inwards = (grid.lines[int(height)] @ [1, height % 1] / true - 1) * [1, -1, 1, -1]
         assert inwards.min() > -1e-11 and inwards.max() < 1e-3
+
+
+def test_a_band_narrower_than_the_head_grids_margin_keeps_its_minimum():
+    conditions = planted(55).conditions
+    for seed in range(3):
+        answer = search(conditions, settings("memetic", seed=seed))
+        assert not broken_rules(outcome_of(conditions, answer.dispatch), conditions.load)
+
+
+@pytest.mark.parametrize(
+    "efficiency",
+    [
+        0.9,
+        {"points": [[flow, 0.8 + 0.1 * np.sin(flow)] for flow in range(1, 31)]},
+        {"polynomial": [0.5, *(0.1 * (-1 / 30) ** power for power in range(1, 13))]},
+    ],
+    ids=["one piece", "many pieces", "a high degree"],
+)
+def test_fitness_is_on_the_true_curve_wherever_in_the_population_a_unit_runs(efficiency):
+    unit = {"name": "Only", "min_flow": 1, "max_flow": 30, "head_loss": 0.005, "efficiency": efficiency}
+    plant = {"system": "si", "elevation_range": [90, 110], "tailwater": 0, "units": [unit]}
+    problem = prepare(Conditions.parse({"plant": plant, "elevation": 100, "release": 30}))
+    flows = [0, 0, *np.linspace(1, 30, 41), 0, 7.5, 0]
+    members = repaired(problem, [[flow, 30] for flow in flows])
+    assert members.fitness == pytest.approx([naive.power(unit, flow, 100) for flow in flows], rel=1e-11)
 
 
 def release_for(load, small):

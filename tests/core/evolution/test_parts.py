@@ -36,6 +36,13 @@ def test_dice_are_uniform_and_the_halves_of_a_hash_are_unrelated():
     assert abs(np.corrcoef(randoms.ravel()[:1501], randoms.ravel()[1501:-1])[0, 1]) < 0.08
 
 
+def test_a_block_of_dice_is_the_two_halves_of_each_hash():
+    randoms, hashes = np.empty((2, 3)), (6457827717110365317, 3203168211198807973, 9817491932198370423)
+    with np.errstate(over="ignore"):
+        fill_uniform(np.array([1234567], np.uint64), randoms)
+    assert (randoms.T * 2**32).tolist() == [list(divmod(bits, 2**32)) for bits in hashes]
+
+
 def test_the_vectorised_logarithm():
     for u in [2.0**-33, 0.5, 1.0, *np.random.default_rng(1).random(200)]:
         assert exponential(u) == pytest.approx(-math.log(u), abs=1e-9)

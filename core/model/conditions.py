@@ -1,5 +1,6 @@
 """What a plant is asked to do, and the rules that it works under. This is all that a solver sees."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
@@ -146,6 +147,12 @@ class Operation(Model):
 
     def units_in(self, state: State) -> list[str]:
         return [name for name in self.plant.unit_names if self.state_of(name) is state]
+
+
+def operation_keys(operation: Operation, out: Iterable[str] = ()) -> dict[str, Any]:
+    """The plant and standing rules of any kind of scenario, with these units in maintenance."""
+    keys = {name: getattr(operation, name) for name in Operation.model_fields}
+    return keys | {"states": operation.states | dict.fromkeys(out, State.MAINTENANCE)}
 
 
 class Conditions(Operation):

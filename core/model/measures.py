@@ -1,5 +1,6 @@
 """US and SI measures: their names, conversions and usual digits."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -81,3 +82,17 @@ def measures(stored: System, shown: System | None = None) -> Measures:
         return _NATIVE[stored]
     factors = _US_TO_SI if stored == System.US else [1 / factor for factor in _US_TO_SI]
     return Measures(*(Measure(m.unit, m.digits, m.factor * f) for m, f in zip(_NATIVE[shown], factors, strict=True)))
+
+
+def per_water(stored: System, shown: System | None = None) -> Measure:
+    """For a plan's sums per acre-ft or per 1000 m³. Its unit is the amount of water."""
+    factor = measures(stored, shown).water.factor
+    if (shown or stored) is System.US:
+        return Measure("acre-ft", 2, 1 / factor)
+    return Measure("1000 m³", 2, 1000 / factor)
+
+
+def round_above(size: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(size))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= size * (1 - 1e-9))

@@ -63,6 +63,12 @@ class Outage(Model):
         return series.overlapping(self.start, self.end)
 
 
+def check_units(outages: Sequence[Outage], unit_names: Sequence[str]) -> None:
+    for place, outage in enumerate(outages):
+        if outage.unit not in unit_names:
+            raise ValueError(f"outages[{place}].unit: {unknown('unit', outage.unit, unit_names)}")
+
+
 def out_of_service(outages: Sequence[Outage], unit_names: Sequence[str], series: Series) -> NDArray[np.bool_]:
     """A row a step, and a column a unit."""
     out = np.zeros((series.steps, len(unit_names)), np.bool_)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.model.measures import WATER_PER_FLOW_HOUR, System, measures
+from core.model.measures import WATER_PER_FLOW_HOUR, System, measures, per_water
 from core.model.money import money_title, price_unit
 from core.model.series import NO_LIMIT, Series
 from core.schedule.releases.river import River
-from core.schedule.reservoir import WATER_PER_VOLUME
 from core.schedule.result import Schedule
 
 REFERENCE_NAMES = {"flat": "Flat release", "series": "Own releases"}
@@ -59,10 +58,8 @@ def water_worth(schedule: Schedule, shown: System | None = None) -> tuple[float,
     """What a little more water would add, and how much water that is."""
     if schedule.plan is None or schedule.plan.water_worth is None:
         return None
-    system = schedule.scenario.plant.system
-    shown = shown or system
-    amounts = measures(system, shown).volume.factor * WATER_PER_VOLUME[shown] / WATER_PER_VOLUME[system]
-    return schedule.plan.water_worth / amounts, "acre-ft" if shown is System.US else "1000 m³"
+    measure = per_water(schedule.scenario.plant.system, shown)
+    return measure.shown(schedule.plan.water_worth), measure.unit
 
 
 def plan_figures(schedule: Schedule, shown: System | None = None) -> dict[str, float]:

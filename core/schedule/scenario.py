@@ -14,12 +14,12 @@ from core.dispatch.scenario import Scenario, Solver, changed_fields
 from core.evolution.settings import SearchSettings
 from core.model.base import Model, NonNegative, Number, Range, Switch, unknown
 from core.model.builtin import builtin_name
-from core.model.conditions import Operation, State
+from core.model.conditions import Operation, operation_keys
 from core.model.errors import InputError
 from core.model.measures import measures
 from core.model.money import Currency
 from core.model.series import Series, time_text
-from core.schedule.outages import MAX_OUTAGES, Outage, out_of_service
+from core.schedule.outages import MAX_OUTAGES, Outage, check_units, out_of_service
 from core.schedule.plan_inputs import MAX_RELEASE_LIMITS, ReleaseLimit, Water, optional
 from core.schedule.reservoir import Reservoir, reservoir_of
 
@@ -96,9 +96,7 @@ class ScheduleScenario(Operation):
         for name in self.initial:
             if name not in self.plant.unit_names:
                 raise ValueError(f"initial: {unknown('unit', name, self.plant.unit_names)}")
-        for place, outage in enumerate(self.outages):
-            if outage.unit not in self.plant.unit_names:
-                raise ValueError(f"outages[{place}].unit: {unknown('unit', outage.unit, self.plant.unit_names)}")
+        check_units(self.outages, self.plant.unit_names)
         if self.water is not None:
             _ = self.reservoir  # Refuses a pool, range, curve or end level that no plan could use.
         for key in changed_fields(self.search) if self.search else ():
@@ -133,11 +131,7 @@ class ScheduleScenario(Operation):
 
     def operation(self, out: Iterable[str] = ()) -> Operation:
         """The standing rules, with these units in maintenance."""
-        return Operation.parse(self._operation_keys(out))
-
-    def _operation_keys(self, out: Iterable[str]) -> dict[str, Any]:
-        keys = {name: getattr(self, name) for name in Operation.model_fields}
-        return keys | {"states": self.states | dict.fromkeys(out, State.MAINTENANCE)}
+        return Operation.parse(operation_keys(self, out))
 
     def pools(self, series: Series) -> tuple[float, ...]:
         """The pool's elevation at each step."""
@@ -168,7 +162,7 @@ class ScheduleScenario(Operation):
 
     def period(self, series: Series, step: int, out: Iterable[str] = ()) -> Scenario:
         """One step as a question of its own, with these units out too. Prices alone ask for the least release."""
-        data = self._operation_keys([*out, *(outage.unit for outage in self.outages if step in outage.steps(series))])
+        data = operation_keys(self, [*out, *(outage.unit for outage in self.outages if step in outage.steps(series))])
         data |= {} if series.load_mode else {"release": self.min_release}
         data |= {role: values[step] for role, values in series.columns.items() if role in _SINGLE_PERIOD_KEYS}
         if series.elevation is not None:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from core.files.records import Records
-from core.model.conditions import Operation
+from core.model.conditions import Operation, operation_keys
 from core.model.plant import Plant
 from core.studies.review.results import Source
 from core.studies.review.scenario import ReviewScenario
@@ -26,7 +26,7 @@ class ReviewDraft:
         return self.outages.setdefault(plant.unit_names, [])
 
     def scenario(self, operation: Operation, records: Records) -> ReviewScenario:
-        keys = {name: getattr(operation, name) for name in Operation.model_fields} | self.settings
+        keys = operation_keys(operation) | self.settings
         check_ends(outages := self.outages_of(operation.plant))
         # An input that plays no part should not set off another review when it changes.
         keys |= {"elevation": None, "volume": None} if "elevation" in records.totals else {}

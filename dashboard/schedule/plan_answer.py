@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.model.measures import Measure
+from core.model.measures import Measure, per_water
 from core.model.money import money_text
 from core.model.wording import joined
 from core.schedule.reservoir import VOLUME_PER_FLOW_HOUR
@@ -11,7 +11,6 @@ from core.schedule.searches.wording import search_text
 from core.schedule.tables import planned
 from dashboard.schedule.difference.pair import Pair, values_storage
 from dashboard.schedule.difference.sentence import ENERGY, money_delta
-from dashboard.schedule.money import per_water
 from dashboard.schedule.river.wording import in_page_words
 from dashboard.schedule.wording import over_text
 from dashboard.sidebar.draft import shown_measures, shown_system

@@ -3,7 +3,7 @@
 from typing import Any
 
 from core.model.builtin import BUILTIN_PLANTS, builtin_name, builtin_plant
-from core.model.conditions import Operation
+from core.model.conditions import Operation, operation_keys
 from core.model.measures import System, measures
 from core.model.plant import Plant
 from core.model.series import NO_LIMIT, PLAN_COLUMNS, Series
@@ -53,7 +53,7 @@ def scenario_of(
 ) -> ScheduleScenario:
     """`operation` is the side's own, already checked."""
     check_ends(side.outages)
-    keys = {name: getattr(operation, name) for name in Operation.model_fields}
+    keys = operation_keys(operation)
     keys |= {"plant": with_rules(side.plant, start_rules_of(side)), "initial": side.initial, "outages": side.outages}
     if plans:
         return ScheduleScenario.parse(keys | settings | river_of(side, series))

@@ -63,7 +63,7 @@ def test_a_rule_is_refused_found_impossible_and_set_against_a_baseline_that_is_s
     cost = dollars(app, "an hour costs")
     steps = pd.read_excel(io.BytesIO(app.download("Excel")), "Difference by step")
     assert steps["Gain ($)"].sum() == pytest.approx(-cost, abs=0.6)
-    app.click("SI (m, m³/s)").shows("1.233482 hm³ to release").shows("1,000 m³ more").click("US (ft, cfs)")
+    app.click("SI (m, m³/s)").shows("1.233482 hm³ to release").shows("1000 m³ more").click("US (ft, cfs)")
     app.open(app.save("Ramp")).shows("A ramp up of 500 cfs an hour costs $").click("Edit a copy")
     assert dollars(app.shows("Against the baseline"), "an hour costs") == cost
     app.tab("Outages").fill("Duration", 2).click("Find the best time").shows("It takes the plan's releases as they are")

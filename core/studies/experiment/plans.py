@@ -7,9 +7,9 @@ from pydantic import Discriminator, Field, FiniteFloat, Tag
 from core.dispatch.scenario import Scenario, Solver
 from core.model.answer import Status
 from core.model.base import Model
-from core.model.conditions import Operation
+from core.model.conditions import operation_keys
 from core.model.errors import InputError, branch
-from core.model.measures import System, measures
+from core.model.measures import System, measures, per_water
 from core.model.result import Result
 from core.model.series import Series
 from core.model.wording import counted
@@ -29,9 +29,7 @@ class PlanScenario(ScheduleScenario):
 
     def as_period(self) -> Scenario:
         """What it shares with one period's scenario: the plant, its standing rules and the solver."""
-        return Scenario.parse(
-            {name: getattr(self, name) for name in (*Operation.model_fields, "solver")} | {"release": 0}
-        )
+        return Scenario.parse(operation_keys(self) | {"solver": self.solver, "release": 0})
 
     def water_text(self, system: System | None = None) -> str:
         """Such as "Total release 7,000 acre-ft"."""
@@ -39,7 +37,7 @@ class PlanScenario(ScheduleScenario):
         shown, key, amount = measures(self.plant.system, system), self.water.key, self.water.amount
         title = type(self.water).model_fields[key].title
         if key == "value":
-            return f"{title} {amount:,.10g} per {'acre-ft' if self.plant.system is System.US else '1000 m³'}"
+            return f"{title} {amount:,.10g} per {per_water(self.plant.system).unit}"
         measure = shown.length if key == "end_elevation" else shown.volume
         return f"{title} {measure.shown(amount):,.9g} {measure.unit}"
 

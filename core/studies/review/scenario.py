@@ -8,12 +8,12 @@ from pydantic import Field, model_validator
 
 from core.dispatch.scenario import Scenario, changed_fields
 from core.files.records.records import Mask, Records, seconds_of
-from core.model.base import Number, unknown
+from core.model.base import Number
 from core.model.builtin import builtin_name
-from core.model.conditions import Operation, State
+from core.model.conditions import Operation, State, operation_keys
 from core.model.errors import InputError
 from core.model.money import Currency
-from core.schedule.outages import MAX_OUTAGES, Outage
+from core.schedule.outages import MAX_OUTAGES, Outage, check_units
 
 # One period's scenario serves as it stands: the records give the release, and the yardstick is always the optimum.
 _SINGLE_PERIOD_KEYS = ("release", "load", "solver")
@@ -42,18 +42,15 @@ class ReviewScenario(Operation):
 
     def model_post_init(self, context: Any) -> None:
         super().model_post_init(context)
-        for place, outage in enumerate(self.outages):
-            if outage.unit not in self.plant.unit_names:
-                raise ValueError(f"outages[{place}].unit: {unknown('unit', outage.unit, self.plant.unit_names)}")
+        check_units(self.outages, self.plant.unit_names)
 
     def operation(self, out: Iterable[str] = ()) -> Operation:
         """The standing rules, with these units in maintenance."""
-        keys = {name: getattr(self, name) for name in Operation.model_fields}
-        return Operation.parse(keys | {"states": self.states | dict.fromkeys(out, State.MAINTENANCE)})
+        return Operation.parse(operation_keys(self, out))
 
     def period(self, pool: float, release: float, out: Iterable[str] = ()) -> Scenario:
         """One step as a question of its own."""
-        return Scenario.parse(dict(self.operation(out)) | {"elevation": pool, "volume": None, "release": release})
+        return Scenario.parse(operation_keys(self, out) | {"elevation": pool, "volume": None, "release": release})
 
     def in_state(self, *states: State) -> Mask:
         return np.array([self.state_of(name) in states for name in self.plant.unit_names])

@@ -1,6 +1,5 @@
 """From a review's steps to its sums, its worst steps and its warnings."""
 
-import math
 from collections.abc import Iterator
 from itertools import compress
 
@@ -11,7 +10,7 @@ from core.model.answer import Floats, Ints
 from core.model.conditions import State
 from core.model.coverage import coverage_warnings
 from core.model.curves import Points
-from core.model.measures import measures
+from core.model.measures import measures, round_above
 from core.model.wording import counted
 from core.studies.review.curves import METER_ERROR
 from core.studies.review.results import Basis, Group, Review, Source, Sums, UnitRecord, WorstStep
@@ -31,7 +30,8 @@ def summed_up(
 ) -> Review:
     records, kept = screening.records, screening.kept
     amounts, clock, hours = step_amounts(steps, records.step_hours), records.clock, records.step_hours
-    width = _round_width(float(np.ptp(steps.releases[kept])) or float(steps.releases[kept].max()) or 1.0)
+    span = float(np.ptp(steps.releases[kept])) or float(steps.releases[kept].max()) or 1.0
+    width = round_above(span / _RELEASE_RANGES)
 
     def sums(rows: Ints) -> Sums:
         return Sums(steps=len(rows), **{name: float(np.nansum(values[rows])) for name, values in amounts.items()})
@@ -113,12 +113,6 @@ def _source(records: Records) -> Source:
         has_prices="price" in records.totals,
         invented=records.invented,
     )
-
-
-def _round_width(span: float) -> float:
-    """1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(span / _RELEASE_RANGES))
-    return next(power * times for times in (1, 2, 5, 10) if power * times * _RELEASE_RANGES >= span)
 
 
 def _worst_rows(records: Records, steps: ReviewedSteps) -> list[int]:

@@ -13,7 +13,7 @@ from core.model.adjustments import Adjustment, adjusted
 from core.model.conditions import Conditions
 from core.model.curves import read
 from core.model.errors import InputError
-from core.model.measures import POWER_CONSTANT, Measure
+from core.model.measures import POWER_CONSTANT, Measure, round_above
 from core.model.plant import Plant, Unit
 from core.model.varied import Input, Units
 from core.physics.arrays import plant_arrays
@@ -54,7 +54,7 @@ def usual_span(
     low, high = min(lows), max(highs) or 1.0
 
     def step_over(width: float) -> float:
-        return measure.stored(_round_above(measure.shown(width if width > 0 else 1.0) / most_steps))
+        return measure.stored(round_above(measure.shown(width if width > 0 else 1.0) / most_steps))
 
     step = step_over(high - low)
     high = min(math.ceil(high / step - 1e-9) * step, limit)
@@ -73,7 +73,7 @@ def _usual_ends(varied: Input, conditions: Conditions, measure: Measure, units: 
     if varied in _USUAL_ADJUSTMENTS:
         return _USUAL_ADJUSTMENTS[varied]
     if varied is Input.TAILWATER_SHIFT:
-        reach = measure.stored(_round_above(measure.shown(_TAILWATER_SHARE * _full_head(conditions.plant) or 1.0)))
+        reach = measure.stored(round_above(measure.shown(_TAILWATER_SHARE * _full_head(conditions.plant) or 1.0)))
         return -reach, reach
     if varied is Input.POWER_LIMIT:
         chosen = [unit for unit in plant.units if units is None or unit.name in units]
@@ -99,12 +99,6 @@ def outage_pools(conditions: Conditions) -> SweepAxis:
     clear = 1e-3 * (high - low)
     middle = conditions.pool if low + clear < conditions.pool < high - clear else round((low + high) / 2, 2)
     return SweepAxis(input=Input.ELEVATION, values=tuple(sorted({low, min(max(middle, low), high), high})))
-
-
-def _round_above(size: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
-    decade = 10.0 ** math.floor(math.log10(size))
-    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= size * (1 - 1e-9))
 
 
 def _usual_top(varied: Input, conditions: Conditions) -> float:

@@ -6,13 +6,13 @@ from typing import Any
 
 from core.dispatch.scenario import changed_fields
 from core.model.algorithms import Algorithm
-from core.model.measures import Measure, System, measures
+from core.model.measures import Measure, System, measures, per_water
 from core.model.plant import Plant
 from core.model.settings import SolverSettings
 from core.schedule.plan_inputs import Water, hours_text
 from core.schedule.scenario import ScheduleScenario
 from dashboard.inputs.entries import Entry, quantity, title
-from dashboard.schedule.money import exact_money, per_water
+from dashboard.schedule.money import exact_money
 from dashboard.schedule.river.rules import Rules, water_of
 
 _WATER = {

@@ -6,7 +6,7 @@ from core.dispatch.scenario import SETTINGS
 from core.model.algorithms import Algorithm
 from core.model.builtin import BUILTIN_PLANTS, builtin_plant
 from core.model.conditions import Operation
-from core.model.measures import System
+from core.model.measures import System, per_water
 from core.model.progress import Progress
 from core.model.series import NO_LIMIT
 from core.schedule.example import example_pool, example_prices, example_total, example_water
@@ -19,7 +19,6 @@ from dashboard.baseline.pinned import undone
 from dashboard.schedule.difference.changes import draft_changes, schedule_changes
 from dashboard.schedule.difference.pair import Figures
 from dashboard.schedule.difference.sentence import lead
-from dashboard.schedule.money import per_water
 from dashboard.schedule.plan_answer import plan_sentence
 from dashboard.schedule.river.rules import river_of
 from dashboard.schedule.river.wording import in_page_words

@@ -62,6 +62,8 @@ class Series(Model):
     """The length of the step when there is only one."""
     currency: Currency | None = Field(None, exclude_if=lambda currency: currency is None)
     """The one that the prices' file or column names."""
+    invented: bool = Field(False, exclude_if=lambda invented: not invented)
+    """Whether it is the dashboard's example, in whole or in part."""
 
     def model_post_init(self, context: Any) -> None:
         if self.release is not None and self.load is not None:

@@ -286,7 +286,8 @@ class Schedule(Model):
 
 def span_text(series: Series) -> str:
     """Such as `24 steps of 1 hour from 2024-07-06 00:00`."""
-    return f"{counted(series.steps, 'step')} of {duration_text(series.step)} from {time_text(series.time[0])}"
+    steps = counted(series.steps, "invented step" if series.invented else "step")
+    return f"{steps} of {duration_text(series.step)} from {time_text(series.time[0])}"
 
 
 def schedule_summary(schedule: Schedule) -> str:

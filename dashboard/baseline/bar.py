@@ -32,33 +32,43 @@ def baseline_bar(
     *,
     ignoring: Collection[Key] = (),
     more: Callable[[Draft, Draft], Sequence[Change]] = lambda baseline, case: (),
+    says_assumed: bool = True,
 ) -> Baseline | None:
     """Returns the baseline, if one is pinned and differs in anything that this page uses.
 
     A page names in `ignoring` the inputs that it sets itself. If the target is one, the baseline takes the case's goal.
-    `more` finds the changes in inputs that only this page has.
+    `more` finds the changes in inputs that only this page has. One with assumptions of its own turns `says_assumed`
+    off, and lists them together with `assumed_in`'s.
     """
     offer_edited_plant()
-    held = pinned()
+    held, baseline = pinned(), None
     if held is None:
         with actions:
             about = "Keep this scenario, and see what any change to it is worth."
             action_button("Pin as baseline", pin, icon=_PIN, key="baseline.pin", help=about)
-        show_assumptions(case, ignoring)
-        return None
-    scenario = held.scenario(case.load_mode if ("target",) in ignoring else None)
-    changes = [*changes_between(scenario, case, shown_system(), ignoring), *more(held, draft())]
-    show_assumptions(case, [*ignoring, *(change.key for change in changes)])
-    _show_changes(changes, adjusted=bool(scenario.adjustments))
-    return Baseline(held, scenario, changes) if changes else None
+    else:
+        scenario = held.scenario(case.load_mode if ("target",) in ignoring else None)
+        changes = [*changes_between(scenario, case, shown_system(), ignoring), *more(held, draft())]
+        baseline = Baseline(held, scenario, changes)
+    if says_assumed:
+        show_assumptions(case, ignoring, baseline)
+    if baseline is not None:
+        _show_changes(baseline.changes, adjusted=bool(baseline.scenario.adjustments))
+    return baseline if baseline and baseline.changes else None
 
 
-def show_assumptions(scenario: Scenario, ignoring: Collection[Key] = ()) -> None:
-    entries = [entry for entry in assumptions(scenario, shown_system()) if not is_among(entry.key, ignoring)]
+def assumed_in(scenario: Scenario, ignoring: Collection[Key], baseline: Baseline | None) -> list[str]:
+    """Each can follow "With". What differs from the baseline is left to the bar."""
+    left_out = [*ignoring, *(change.key for change in (baseline.changes if baseline else ()))]
+    entries = assumptions(scenario, shown_system())
+    return phrases_of(scenario, [entry for entry in entries if not is_among(entry.key, left_out)])
+
+
+def show_assumptions(scenario: Scenario, ignoring: Collection[Key] = (), baseline: Baseline | None = None) -> None:
     # The place is always taken, so that what follows it is not drawn anew.
     place = st.empty()
-    if entries:
-        place.caption(f":material/tune: With {plain(' · '.join(phrases_of(scenario, entries)))}")
+    if phrases := assumed_in(scenario, ignoring, baseline):
+        place.caption(f":material/tune: With {plain(' · '.join(phrases))}")
 
 
 def _show_changes(changes: Sequence[Change], *, adjusted: bool) -> None:

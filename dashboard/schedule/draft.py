@@ -22,6 +22,7 @@ class Source:
     table: pd.DataFrame | None = None
     currency: str | None = None
     """That of the series from which the table was made."""
+    invented: bool = False
 
     @classmethod
     def of_table(cls, name: str, table: pd.DataFrame, choices: dict[str, str], currency: str | None) -> "Source":

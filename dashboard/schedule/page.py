@@ -6,14 +6,13 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from core.dispatch.scenario import Scenario
 from core.model.errors import InputError
 from core.model.series import Series
 from core.schedule.result import Schedule
 from core.schedule.scenario import ScheduleScenario
-from dashboard.baseline.bar import Baseline, baseline_bar
+from dashboard.baseline.bar import Baseline, assumed_in, baseline_bar
 from dashboard.baseline.pinned import pinned
 from dashboard.baseline.saving import both_sides, changes_name
 from dashboard.inputs.wording import assumed_phrases
@@ -60,12 +59,15 @@ def show() -> None:
         to_series = partial(st.session_state.__setitem__, "schedule.view", _SERIES)
         st.button("Upload a series", icon=":material/upload:", type="primary", on_click=to_series)
     with st.container(gap="xsmall"):
-        baseline = _baseline_bar(actions, operation, series, currency, plans=now.plans)
+        unused = unused_inputs(None if now.plans else series)
+        more = partial(draft_changes, currency=currency, planned=series if now.plans else None)
+        _keep_start_rules(operation)
+        baseline = baseline_bar(actions, operation, ignoring=unused, more=more, says_assumed=False)
         answer, scenario = st.container(gap="xsmall"), None
     with answer, errors_shown(), _in_page_words(now):
         if series is not None:
             scenario = scenario_of(draft(), operation, series, now.settings, plans=now.plans)
-            _show_origin(now, scenario, series)
+            _show_origin(now, scenario, series, assumed_in(operation, unused, baseline))
     of_plans = (*[CONVERGENCE] * (chosen_search() is not None), COSTS, _RIVER) * now.plans
     tabs, sequel = _tabs((*VIEWS, *of_plans, _SERIES, _STARTS, _OUTAGES)), None
     view = next(name for name, tab in tabs.items() if tab.open)
@@ -98,7 +100,7 @@ def show() -> None:
     with actions:
         if schedule.plan is not None:
             show_downloads(schedule, "schedule", pair)
-        _save_button(schedule, against, invented=now.whole_source is None)
+        _save_button(schedule, against)
     with tabs[view]:
         if view in VIEWS and schedule.plan is not None:
             show_view(schedule, view, "schedule", pair)
@@ -130,19 +132,15 @@ def _in_page_words(now: ScheduleDraft, side: Draft | None = None) -> Iterator[No
         raise InputError(in_page_words(str(error), (side or draft()).plant.system, shown_system())) from None
 
 
-def _baseline_bar(
-    actions: DeltaGenerator, case: Scenario, series: Series | None, currency: str | None, *, plans: bool
-) -> Baseline | None:
+def _keep_start_rules(case: Scenario) -> None:
+    """So that an undo can carry the baseline's rules to another plant, even if they were only assumed."""
     if (held := pinned()) and held.plant != case.plant:
-        # So that an undo can carry the baseline's rules to the other plant, even if they were only assumed.
         held.start_rules = start_rules_of(held)
-    more = partial(draft_changes, currency=currency, planned=series if plans else None)
-    return baseline_bar(actions, case, ignoring=unused_inputs(None if plans else series), more=more)
 
 
-def _show_origin(now: ScheduleDraft, scenario: ScheduleScenario, series: Series) -> None:
+def _show_origin(now: ScheduleDraft, scenario: ScheduleScenario, series: Series, assumed: list[str]) -> None:
     text = plain(origin_text(now, scenario, series, shared=pinned() is not None))
-    if phrases := own_phrases(draft(), scenario, currency_of(now, series)):
+    if phrases := [*assumed, *own_phrases(draft(), scenario, currency_of(now, series))]:
         text += f"  \n:material/tune: With {plain(' · '.join(phrases))}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.container(width="stretch").caption(text)
@@ -183,10 +181,10 @@ def _baseline_schedule(
         return None
 
 
-def _save_button(schedule: Schedule, baseline: Schedule | None, *, invented: bool) -> None:
+def _save_button(schedule: Schedule, baseline: Schedule | None) -> None:
     scenario, series, system = schedule.scenario, schedule.series, shown_system() or schedule.scenario.plant.system
     first, span = series.time[0], over_text(series).removeprefix("over ")
-    span = span.replace("the ", "an invented ") if invented else f"{span} from {first.day} {first:%b %Y}"
+    span = span.replace("the ", "an invented ") if series.invented else f"{span} from {first.day} {first:%b %Y}"
     name = f"{scenario.plant.name}, {'a plan for ' * schedule.chooses_releases}{span}"
     if baseline is not None and (changes := schedule_changes(baseline, schedule, system)):
         save_button(lambda: both_sides(baseline, schedule), f"{changes_name(changes)}: {name}")

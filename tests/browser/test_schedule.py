@@ -133,8 +133,14 @@ def test_a_better_runner_is_worth_money_over_a_week_and_a_colleague_sees_the_sam
     expect(app.field("Name")).to_have_value("With 1.5 points on Unit 2: Test problem 4, an invented week")
     link = app.fill("Name", "New runner").dialog.get_by_test_id("stCode").inner_text().strip()
     colleague = visit(server).open(link).shows(lead).shows("When the difference arises")
-    colleague.shows("In common · Plant")
-    colleague.click("Edit a copy").shows("Against the baseline").shows(lead)
+    colleague.shows("In common · Plant").shows("168 invented steps")
+    colleague.click("Edit a copy").shows("Against the baseline").shows(lead).shows("a saved schedule's invented series")
+
+
+def test_all_that_is_assumed_stands_on_one_line(app):
+    app.open("/schedule").click("Reserves and rules").fill("Spinning reserve (MW)", 10)
+    app.shows("With 10 MW of spinning reserve · assumed start costs and minimum times")
+    expect(app.main.get_by_text("10 MW of spinning reserve")).to_have_count(1)
 
 
 def test_the_cheapest_three_days_for_an_outage_are_found_adopted_and_undone(app):

@@ -42,9 +42,9 @@ def current_series(now: ScheduleDraft) -> tuple[Series | None, Read | None]:
     if source is None:
         example = example_prices(now.example.plan_days).replace(currency="$") if now.plans else example_of(now.example)
         if not files:
-            return example, None
+            return example.replace(invented=True), None
         example = example.replace(price=None, currency=None) if "price" in files else example
-        source = Source("", csv_bytes(series_table(example, system)))
+        source = Source("", csv_bytes(series_table(example, system)), invented=True)
     unread = [*files, "uncovered", "clock-zone", *(("load", "elevation", "mode") if now.plans else PLAN_COLUMNS)]
     of_whole = ("release", *PLAN_COLUMNS, "gaps", "uneven")
     matched = {
@@ -54,6 +54,8 @@ def current_series(now: ScheduleDraft) -> tuple[Series | None, Read | None]:
     series = None if isinstance(reading, InputError) else reading.series
     if series is not None and source.currency and not series.currency and "price" not in files:
         series = series.replace(currency=source.currency)
+    if series is not None and source.invented:
+        series = series.replace(invented=True)
     return series, reading
 
 

@@ -80,7 +80,7 @@ class ExactSolver:
 
 
 def solves_in_batches(plant: Plant, *, load_mode: bool) -> bool:
-    """Otherwise each solve is a search that Python steers, and threads would only wait for one another."""
+    """Otherwise each solve is a search that Python steers, and threads mostly wait for one another."""
     return not (load_mode or plant.shares_head)
 
 

@@ -19,6 +19,7 @@ _BATCHES = 40
 """Enough to share out and to show progress."""
 # In unit setpoints. The exact solver passes a release so quickly that a smaller batch is not worth sending.
 _LEAST_QUICK_BATCH = 2_000
+_UNITS_FOR_TWO_THREADS = 8
 _MOST_CAUSES = 6
 _SECONDS_A_CAUSE = 5.0
 
@@ -47,11 +48,13 @@ def _points_to_check(design: SweepDesign) -> list[int]:
 
 
 def _suited(workers: Workers, design: SweepDesign) -> Workers:
-    """Where the exact solver spends most of its time in Python, threads only fight over the GIL."""
+    """Where Python steers the exact solver, threads take turns at the GIL. Only larger plants gain by a second."""
     scenario = design.scenario
-    in_python = not solves_in_batches(scenario.plant, load_mode=scenario.load_mode)
-    free = isinstance(workers, Threads) and not workers.was_chosen
-    return Threads(1) if free and in_python and scenario.solver.algorithm is Algorithm.EXACT else workers
+    if not isinstance(workers, Threads) or workers.was_chosen or scenario.solver.algorithm is not Algorithm.EXACT:
+        return workers
+    if solves_in_batches(scenario.plant, load_mode=scenario.load_mode):
+        return workers
+    return Threads(min(workers.count, 2) if len(scenario.plant.units) >= _UNITS_FOR_TWO_THREADS else 1)
 
 
 def _batches(design: SweepDesign) -> list[PointBatch]:

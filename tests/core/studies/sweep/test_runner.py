@@ -148,10 +148,12 @@ def test_results_do_not_depend_on_the_workers():
     plans = [
         design({"release": range(0, 24_000, 300), "elevation": range(1810, 2000, 10)}),
         design({"release": range(1000, 9000, 1000)}, solver={"algorithm": "de", "max_iterations": 3}),
+        design({"load": range(200, 800, 100)}, plant="glen-canyon-like", elevation=3587, load=1),
     ]
     alone = [run_sweep(plan, workers=Threads(1)) for plan in plans]
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         for plan, expected in zip(plans, alone, strict=True):
+            assert_same(run_sweep(plan), expected)
             assert_same(run_sweep(plan, workers=Threads(3)), expected)
             assert_same(run_sweep(plan, workers=Cluster(cluster.scheduler_address)), expected)
 

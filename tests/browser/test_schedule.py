@@ -71,7 +71,7 @@ def test_schedules_save_compare_and_come_back_for_editing(app):
     app.click("Open")
     app.open(app.page.url)
     expect(app.figure("Value")).to_have_text(value)
-    app.click("Inputs").shows("$9,000 a stop").click("Edit a copy").shows("From a saved schedule's series")
+    app.click("Inputs").shows("$9,000 a stop").click("Edit a copy").shows("From a saved schedule's invented series")
     expect(app.figure("Value")).to_have_text(value)
     app.open(assumed).click("Pin as baseline")
     app.shows("Against the baseline").shows("A stop cost of $9,000 on Unit 2")

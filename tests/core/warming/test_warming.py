@@ -31,7 +31,8 @@ def workers(monkeypatch, tmp_path):
 
     class Workers(list):
         most_at_once = 0
-        script = "print('', 'compiling', 'chatter from a library', *sys.argv[1:], sep='\\n')"
+        # One write a line, as in the real worker. Unbuffered, `print` makes several, and two processes' would mix.
+        script = "[os.write(1, f'{s}\\n'.encode()) for s in ('', 'compiling', 'chatter from a library', *sys.argv[1:])]"
 
     def start(_, *names, **options):
         started.append(

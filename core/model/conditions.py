@@ -148,6 +148,10 @@ class Operation(Model):
     def units_in(self, state: State) -> list[str]:
         return [name for name in self.plant.unit_names if self.state_of(name) is state]
 
+    def operation(self, out: Iterable[str] = ()) -> "Operation":
+        """The standing rules, with these units in maintenance."""
+        return Operation.parse(operation_keys(self, out))
+
 
 def operation_keys(operation: Operation, out: Iterable[str] = ()) -> dict[str, Any]:
     """The plant and standing rules of any kind of scenario, with these units in maintenance."""

@@ -129,10 +129,6 @@ class ScheduleScenario(Operation):
         """Which units an outage keeps out: a row a step, and a column a unit."""
         return out_of_service(self.outages, self.plant.unit_names, series)
 
-    def operation(self, out: Iterable[str] = ()) -> Operation:
-        """The standing rules, with these units in maintenance."""
-        return Operation.parse(operation_keys(self, out))
-
     def pools(self, series: Series) -> tuple[float, ...]:
         """The pool's elevation at each step."""
         if series.elevation is None:

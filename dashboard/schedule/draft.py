@@ -25,8 +25,10 @@ class Source:
     invented: bool = False
 
     @classmethod
-    def of_table(cls, name: str, table: pd.DataFrame, choices: dict[str, str], currency: str | None) -> "Source":
-        return cls(name, csv_bytes(table.dropna(axis=1, how="all")), choices, table, currency)
+    def of_table(
+        cls, name: str, table: pd.DataFrame, choices: dict[str, str], currency: str | None, *, invented: bool = False
+    ) -> "Source":
+        return cls(name, csv_bytes(table.dropna(axis=1, how="all")), choices, table, currency, invented)
 
 
 class Sizing(NamedTuple):

@@ -1,7 +1,5 @@
 """A saved schedule: shown, copied for editing, or pinned as the baseline."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from core.model.measures import System
@@ -83,7 +81,7 @@ def edit(schedule: Schedule) -> None:
     replace_draft(side_of(scenario))
     table = editable(series, scenario.plant.system, plans=schedule.chooses_releases)
     name = f"a saved {noun(schedule)}'s {'invented ' * series.invented}series"
-    now.source, now.prices = replace(Source.of_table(name, table, {}, series.currency), invented=series.invented), None
+    now.source, now.prices = Source.of_table(name, table, {}, series.currency, invented=series.invented), None
     now.plans, now.flows = schedule.chooses_releases, {}
     now.settings = {name: getattr(scenario, name) for name in SETTINGS}
     now.revision += 1

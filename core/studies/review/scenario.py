@@ -44,10 +44,6 @@ class ReviewScenario(Operation):
         super().model_post_init(context)
         check_units(self.outages, self.plant.unit_names)
 
-    def operation(self, out: Iterable[str] = ()) -> Operation:
-        """The standing rules, with these units in maintenance."""
-        return Operation.parse(operation_keys(self, out))
-
     def period(self, pool: float, release: float, out: Iterable[str] = ()) -> Scenario:
         """One step as a question of its own."""
         return Scenario.parse(operation_keys(self, out) | {"elevation": pool, "volume": None, "release": release})

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from core.dispatch.scenario import Scenario
+from core.model.conditions import operation_keys
 from core.model.measures import System
 from core.model.plant import Plant
 from core.model.series import Series
@@ -91,7 +92,7 @@ def _river_changes(
 def standing_inputs(scenario: ScheduleScenario, series: Series) -> Scenario:
     """The first step, without any outage that falls on it. A plan's is a load, which keeps a minimum release too."""
     if scenario.water is not None:
-        return Scenario.parse(dict(scenario.operation()) | {"load": 0.0})
+        return Scenario.parse(operation_keys(scenario) | {"load": 0.0})
     return (scenario.replace(outages=()) if scenario.outages else scenario).period(series, 0)
 
 

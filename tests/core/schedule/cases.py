@@ -8,7 +8,7 @@ import numpy as np
 
 from core.exact.fleet import Fleet
 from core.exact.optimum import meet_load, pass_release
-from core.model.conditions import RESERVE_KINDS, Operation
+from core.model.conditions import RESERVE_KINDS, operation_keys
 from core.model.curves import read
 from core.model.series import Series
 from core.physics.rule_table import rules_of
@@ -56,7 +56,7 @@ def random_case(seed, load_mode, steps=6):
         )
         for unit in conditions.plant.units
     ]
-    keys = {name: getattr(conditions, name) for name in Operation.model_fields}
+    keys = operation_keys(conditions)
     keys["plant"] = conditions.plant.replace(units=units)
     keys["reserves"] = conditions.reserves.replace(**{k: getattr(conditions.reserves, k) / 4 for k in RESERVE_KINDS})
     keys["initial"] = {

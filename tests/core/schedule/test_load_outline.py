@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.model.conditions import Operation
+from core.model.conditions import operation_keys
 from core.model.progress import Progress
 from core.physics.outcome import outcome_of
 from core.schedule.periods import Periods
@@ -21,7 +21,7 @@ def holds(outline, band, flow, power):
 def test_a_planted_dispatch_lies_within_the_outline():
     for seed in (*range(150), 641, 986, 1027):
         conditions, dispatch, load = planted(seed)
-        scenario = ScheduleScenario.parse({name: getattr(conditions, name) for name in Operation.model_fields})
+        scenario = ScheduleScenario.parse(operation_keys(conditions))
         outline = Periods(scenario, series_of(load=[load]), Progress()).outline(0)
         powers = outcome_of(conditions, dispatch).powers
         for unit in np.flatnonzero(dispatch.flows):

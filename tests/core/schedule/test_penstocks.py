@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from core.model.conditions import Operation
+from core.model.conditions import operation_keys
 from core.model.progress import Progress
 from core.physics.outcome import outcome_of
 from core.schedule.commitments import enumerate_commitments, score_bounds
@@ -38,7 +38,7 @@ def test_a_schedule_starts_a_unit_on_the_other_penstock_and_each_step_gives_the_
         assert [(each.flow, each.loss) for each in step.penstocks] == [pytest.approx((80, 3.2), rel=1e-2)] * 2
 
 
-def test_a_step_without_penstocks_has_no_such_key():
+def test_a_step_without_penstocks_reports_none():
     assert solved(level_plant(2, []), series_of(release=[50])).result().steps[0].penstocks is None
 
 
@@ -62,7 +62,7 @@ def test_a_planted_dispatch_is_within_its_commitments_quick_bound(monkeypatch):
     monkeypatch.setattr(Periods, "best", lambda *_: Priced(np.inf))
     for seed in range(50):
         conditions, dispatch, load = planted(seed, with_penstocks=True)
-        scenario = ScheduleScenario.parse({name: getattr(conditions, name) for name in Operation.model_fields})
+        scenario = ScheduleScenario.parse(operation_keys(conditions))
         release, net_mw = dispatch.release, outcome_of(conditions, dispatch).net_mw
         periods = Periods(scenario, series_of(release=[release] * 2, price=[1, -1]), Progress())
         questions = [(periods, 0, net_mw), (periods, 1, -net_mw)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core.model.answer import Dispatch
-from core.model.conditions import RESERVE_KINDS, Operation
+from core.model.conditions import RESERVE_KINDS, operation_keys
 from core.physics.audit import broken_rules
 from core.physics.outcome import bands_of, outcome_of
 from core.schedule import rolling
@@ -66,7 +66,7 @@ def planted_schedule(seed, load_mode):
     held = {kind: max(min(outcome.reserves()[kind] for outcome in outcomes), 0.0) for kind in RESERVE_KINDS}
     # Regulation up and spinning reserve draw on the same headroom.
     del held[rng.choice(["regulation_up", "spinning"])]
-    keys = {name: getattr(conditions, name) for name in Operation.model_fields} | {
+    keys = operation_keys(conditions) | {
         "plant": conditions.plant.replace(units=units),
         "reserves": conditions.reserves.replace(**{kind: mw for kind, mw in held.items() if rng.random() < 0.6}),
         "initial": {unit.name: {"running": running[0]} for unit, running in zip(units, on, strict=True)},
